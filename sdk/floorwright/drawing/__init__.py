@@ -1,0 +1,1 @@
+"""Pictures: each kind makes a `Sketch`, and one renderer draws them all."""

@@ -1,0 +1,28 @@
+"""The flows that a problem states, directly or through its products."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+from floorwright.v1 import Distribution, Flow, Problem
+
+
+def mean(distribution: Distribution) -> float:
+    match distribution.WhichOneof("family"):
+        case "uniform":
+            return (distribution.uniform.low + distribution.uniform.high) / 2
+        case "triangular":
+            triangle = distribution.triangular
+            return (triangle.low + triangle.mode + triangle.high) / 3
+        case "normal" | "exponential" | "lognormal" as family:
+            return float(getattr(distribution, family).mean)
+        case _:
+            return distribution.constant
+
+
+def all_flows(problem: Problem) -> Iterator[Flow]:
+    """The problem's rows, then one row for each step of each product's route."""
+    yield from problem.flows
+    for product in problem.products:
+        amount = mean(product.demand)
+        for source, target in pairwise(product.route):
+            yield Flow(source=source, target=target, amount=amount)

@@ -1,0 +1,25 @@
+"""The sizes beyond which input is refused, and the defaults of a solve."""
+
+MAX_REQUEST_BYTES = 64 * 2**20
+MAX_FILE_BYTES = 128 * 2**20
+MAX_ITEMS = 5_000
+MAX_FLOWS = 1_000_000
+MAX_OBSTACLES = 1_000
+MAX_STRUCTURES = 1_000
+MAX_CLEARANCES = 100_000
+MAX_PORTS = 100
+MAX_REQUEST_ID_LENGTH = 200
+MAX_NAME_LENGTH = 1_000
+
+# Keeps every product of an amount and a length, summed over all flows, far from overflow.
+MAX_MAGNITUDE = 1e15
+MAX_SECONDS = 30 * 24 * 3600.0
+
+MAX_FAULTS = 1_000
+MAX_VIOLATIONS = 10_000
+
+DEFAULT_TIME_LIMIT_SECONDS = 30.0
+OPTIMAL_GAP = 1e-4
+
+# The checker's allowance: of the floor's longer side in lengths, and relative in areas and ratios.
+TOLERANCE = 1e-6

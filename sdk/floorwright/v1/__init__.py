@@ -1,0 +1,37 @@
+"""The messages of the `floorwright.v1` API, which are the data model of the whole product."""
+
+from floorwright.v1.equipment_layout_pb2 import EquipmentLayout
+from floorwright.v1.flow_pb2 import Distribution, Flow, Product
+from floorwright.v1.geometry_pb2 import Floor, Point, Rect
+from floorwright.v1.job_pb2 import EventType, Job, JobEvent, JobState, SolveOptions
+from floorwright.v1.layout_pb2 import Aisle, Evaluation, Layout, Placement, Rule, Violation
+from floorwright.v1.layout_service_pb2 import Fault, RenderFormat
+from floorwright.v1.problem_pb2 import Problem
+from floorwright.v1.result_pb2 import Limit, Result, Status
+
+__all__ = [
+    "Aisle",
+    "Distribution",
+    "EquipmentLayout",
+    "Evaluation",
+    "EventType",
+    "Fault",
+    "Floor",
+    "Flow",
+    "Job",
+    "JobEvent",
+    "JobState",
+    "Layout",
+    "Limit",
+    "Placement",
+    "Point",
+    "Problem",
+    "Product",
+    "Rect",
+    "RenderFormat",
+    "Result",
+    "Rule",
+    "SolveOptions",
+    "Status",
+    "Violation",
+]
