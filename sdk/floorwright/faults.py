@@ -19,8 +19,12 @@ _FAULTS_WITH_SUGGESTIONS = 30
 
 def quoted(text: str) -> str:
     """User text for a message: in quotes, on one line, and of bounded length."""
-    shown = json.dumps(text if len(text) <= 60 else text[:59] + "…", ensure_ascii=False)
-    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in shown)
+    return printable(json.dumps(text if len(text) <= 60 else text[:59] + "…", ensure_ascii=False))
+
+
+def printable(text: str) -> str:
+    """Escapes what could break a line or steer a terminal."""
+    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
 
 
 def joined(parent: str, child: str) -> str:

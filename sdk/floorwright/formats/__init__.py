@@ -37,13 +37,13 @@ def read_layout(path: str | os.PathLike[str]) -> Layout:
     return result.layout
 
 
-def to_json(message: Message) -> str:
+def to_json(message: Message, *, one_line: bool = False) -> str:
     """Proto3 JSON with snake_case names. Zeros and empty lists are written out."""
     return json_format.MessageToJson(
         message,
         preserving_proto_field_name=True,
         always_print_fields_with_no_presence=True,
-        ensure_ascii=False,
+        indent=None if one_line else 2,
     )
 
 

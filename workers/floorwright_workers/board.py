@@ -1,0 +1,66 @@
+"""Where an engine posts layouts and bounds, and reads those of the others."""
+
+import threading
+from collections.abc import Callable
+
+from floorwright import limits
+from floorwright.kinds import kind_of
+from floorwright.v1 import Layout, Problem
+from floorwright_workers.standing import Entry, Part, Standing
+
+
+class Board:
+    """One process's view of a job. Reading it never waits for another process.
+
+    `publish` is told what this process adds; `receive` takes what others added.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        gap_limit: float = limits.OPTIMAL_GAP,
+        publish: Callable[[Standing], None] = lambda news: None,
+    ) -> None:
+        self.standing = Standing()
+        self.gap_limit = gap_limit
+        self.engine = ""  # credited with the layouts that are offered
+        self._problem = problem
+        self._publish = publish
+        self._lock = threading.Lock()
+
+    def is_settled(self) -> bool:
+        return self.standing.is_settled(self.gap_limit)
+
+    def offer(self, layout: Layout) -> bool:
+        """Posts a layout if the checker passes it, and says whether it did."""
+        verdict = kind_of(self._problem).check(self._problem, layout)
+        if verdict.feasible:
+            data = layout.SerializeToString(deterministic=True)
+            self._post(Standing(elite=(Entry(verdict.objective, self.engine, data),)))
+        return verdict.feasible
+
+    def raise_bound(self, bound: float, reason: str = "") -> None:
+        """Posts a bound that holds for the user's whole problem, never for a restriction of it."""
+        if bound > self.standing.whole_bound:
+            self._post(Standing(whole_bound=bound, reason=reason))
+
+    def open_proof(self, proof: str, bounds: list[float]) -> None:
+        """Declares the subproblems of a proof, each with a first bound."""
+        self._post(Standing(proofs={proof: tuple(map(Part, bounds))}))
+
+    def update_part(self, proof: str, index: int, part: Part) -> None:
+        parts = self.standing.proofs[proof]
+        self._post(Standing(proofs={proof: (*parts[:index], part, *parts[index + 1 :])}))
+
+    def warn(self, warning: str) -> None:
+        self._post(Standing(warnings=(warning,)))
+
+    def receive(self, news: Standing) -> None:
+        with self._lock:
+            self.standing = self.standing.merged(news)
+
+    def _post(self, news: Standing) -> None:
+        with self._lock:
+            before, self.standing = self.standing, self.standing.merged(news)
+            if self.standing != before:
+                self._publish(news)

@@ -1,0 +1,69 @@
+"""What an engine may spend."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Seat:
+    """An engine's place among the copies of it that run side by side."""
+
+    index: int = 0
+    count: int = 1
+
+
+class Budget:
+    """Seconds or work, on one core.
+
+    A unit of work is very roughly a second, but is counted in moves, nodes or a solver's own
+    deterministic time. An engine reads no clock but its budget, so with work it is repeatable.
+    """
+
+    def __init__(
+        self,
+        amount: float,
+        *,
+        counts_work: bool = False,
+        seat: Seat | None = None,
+        stop: Callable[[], bool] = lambda: False,
+    ) -> None:
+        self.amount = amount
+        self.counts_work = counts_work
+        self.seat = seat or Seat()
+        self.is_stopped = stop
+        self._started = time.monotonic()
+        self._work = 0.0
+        self._parent: Budget | None = None
+
+    @property
+    def spent(self) -> float:
+        return self._work if self.counts_work else time.monotonic() - self._started
+
+    @property
+    def left(self) -> float:
+        return max(0.0, self.amount - self.spent)
+
+    @property
+    def progress(self) -> float:
+        return min(1.0, self.spent / self.amount) if self.amount > 0 else 1.0
+
+    def is_over(self) -> bool:
+        return self.left <= 1e-9 or self.is_stopped()
+
+    def charge(self, work: float) -> None:
+        self._work += work
+        if self._parent:
+            self._parent.charge(work)
+
+    def portion(self, amount: float = math.inf, seat: Seat | None = None) -> "Budget":
+        """A budget of at most `amount`, starting now, whose spending counts here too."""
+        child = Budget(
+            min(amount, self.left),
+            counts_work=self.counts_work,
+            seat=seat or self.seat,
+            stop=self.is_stopped,
+        )
+        child._parent = self
+        return child

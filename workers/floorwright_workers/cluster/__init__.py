@@ -1,0 +1,1 @@
+"""Everything that knows Ray: starting it, the hub actor and the tasks."""

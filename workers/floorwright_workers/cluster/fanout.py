@@ -1,0 +1,239 @@
+"""Fans one job out over Ray, follows it, and enforces its limits from outside."""
+
+import asyncio
+import contextlib
+import math
+import time
+import uuid
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import ray
+
+from floorwright import limits
+from floorwright.kinds import kind_name
+from floorwright.v1 import Limit, Problem, SolveOptions
+from floorwright_workers.cluster.hub import Bulletin, Hub
+from floorwright_workers.cluster.task import Order, run_lane
+from floorwright_workers.kinds import PORTFOLIOS
+from floorwright_workers.standing import Standing
+
+# How long engines get to stop before they are killed, which costs a warm worker.
+_GRACE_SECONDS = 0.6
+# How long lanes that are ready wait for the others, which a shared cluster may never start.
+_STRAGGLER_SECONDS = 3.0
+_LAUNCHES_A_LANE = 3
+
+# With a work limit the lanes trade only between rounds, and their number is not the machine's.
+_ROUND_SHARES = (1 / 7, 2 / 7, 4 / 7)
+_LEAST_WORK_LANES = 4
+
+_remote_lane: Any = ray.remote(num_cpus=1, max_retries=0)(run_lane)
+
+
+class Cluster:
+    """This process's hold on Ray. It must be connected."""
+
+    def __init__(self) -> None:
+        actor: Any = ray.remote(num_cpus=0, max_restarts=-1)(Hub)
+        self.hub = actor.options(max_concurrency=100_000).remote()  # each lane holds a call open
+
+    def cpus(self) -> int:
+        resources: dict[str, float] = ray.cluster_resources()
+        return int(resources.get("CPU", 0))
+
+
+@dataclass(frozen=True)
+class Progress:
+    standing: Standing
+    seconds: float = 0.0
+    compiling: bool = False
+    started: bool = False
+
+
+class EnginesFailedError(Exception):
+    """Every lane failed, and there is no answer."""
+
+
+class Fanout:
+    """One attempt at a job, from what is known so far. `on_progress` must not block."""
+
+    def __init__(
+        self,
+        cluster: Cluster,
+        problem: Problem,
+        options: SolveOptions,
+        cpus: int,
+        known: Progress,
+        on_progress: Callable[[Progress], None],
+    ) -> None:
+        self.progress = known
+        self._hub, self._on_progress = cluster.hub, on_progress
+        self._id = uuid.uuid4().hex
+        self._work = options.work_limit if options.HasField("work_limit") else None
+        self._gap_limit = options.gap_limit if options.HasField("gap_limit") else limits.OPTIMAL_GAP
+        self._time_limit = math.inf if self._work else limits.DEFAULT_TIME_LIMIT_SECONDS
+        if options.HasField("time_limit_seconds"):
+            self._time_limit = options.time_limit_seconds
+        portfolio = PORTFOLIOS[kind_name(problem)]
+        engines, left_out = portfolio.usable(problem, options.engines)
+        width = max(_LEAST_WORK_LANES, options.cpus) if self._work else cpus
+        self._lanes = portfolio.lanes(problem, engines, width)
+        self._cpus = asyncio.Semaphore(cpus)
+        self._awaited = min(cpus, len(self._lanes))
+        self._job = ray.put((problem.SerializeToString(), options.SerializeToString()))
+        self._tasks: set[Any] = set()
+        self._failures: list[str] = []
+        self._zero: float | None = None  # when the job's clock showed 0
+        self._ending: asyncio.Future[Limit.ValueType] = asyncio.get_running_loop().create_future()
+        if options.engines:
+            self._learn(Standing(warnings=tuple(left_out)))
+
+    def seconds(self) -> float:
+        """The job's solve time, earlier attempts included."""
+        return self.progress.seconds if self._zero is None else time.monotonic() - self._zero
+
+    def cancel(self) -> None:
+        self._end(Limit.LIMIT_CANCELLED)
+
+    async def run(self) -> Limit.ValueType:
+        """Returns the limit that ended the run. Afterwards, even on error, `progress` is final."""
+        await self._hub.open.remote(self._id, self.progress.standing)
+        lanes = asyncio.create_task(self._in_rounds() if self._work else self._all_at_once())
+        listener = asyncio.create_task(self._listen())
+        try:
+            waiting: set[asyncio.Future[Any]] = {self._ending, lanes, listener}
+            await asyncio.wait(waiting, return_when=asyncio.FIRST_COMPLETED)
+            for task in (lanes, listener):
+                if task.done():
+                    task.result()
+        finally:
+            self.cancel()
+            listener.cancel()
+            await self._stop(lanes)
+        standing = self.progress.standing
+        if standing.is_settled(self._gap_limit):
+            return Limit.LIMIT_NONE if standing.is_settled(limits.OPTIMAL_GAP) else Limit.LIMIT_GAP
+        if len(self._failures) >= len(self._lanes) and not standing.incumbent:
+            raise EnginesFailedError("; ".join(dict.fromkeys(self._failures)))
+        return self._ending.result()
+
+    async def _all_at_once(self) -> None:
+        await asyncio.gather(*map(self._launch, self._orders(0, self.progress.standing)))
+        out_of_time = self.seconds() >= 0.98 * self._time_limit - 0.05
+        self._end(Limit.LIMIT_TIME if out_of_time else Limit.LIMIT_NONE)
+
+    async def _in_rounds(self) -> None:
+        standing = self.progress.standing
+        for number, share in enumerate(_ROUND_SHARES):
+            work = (self._work or 0) * share / len(self._lanes)
+            orders = [replace(order, work=work) for order in self._orders(number, standing)]
+            for result in await asyncio.gather(*map(self._launch, orders)):
+                standing = standing.merged(result)
+            if self._ending.done():
+                return
+            if standing.is_settled(self._gap_limit):
+                break
+        # Of layouts that cost the same, the hub kept whichever came first; this order is fixed.
+        self.progress = replace(self.progress, standing=standing.merged(self.progress.standing))
+        self._end(Limit.LIMIT_WORK)
+
+    def _orders(self, round_number: int, standing: Standing) -> list[Order]:
+        first = round_number * len(self._lanes)
+        return [
+            Order(
+                self._id,
+                lane,
+                number,
+                number == 0 or (bool(self._work) and first == 0),
+                self._gap_limit,
+                standing,
+            )
+            for number, lane in enumerate(self._lanes, first)
+        ]
+
+    async def _launch(self, order: Order) -> Standing:
+        async with self._cpus:
+            for _ in range(_LAUNCHES_A_LANE):
+                if self._ending.done():
+                    break
+                task = _remote_lane.remote(self._hub, self._job, order)
+                self._tasks.add(task)
+                try:
+                    standing, errors = await task
+                except ray.exceptions.RayTaskError as error:
+                    self._fail(f"a worker failed: {type(error.cause).__name__}: {error.cause}")
+                    break
+                except ray.exceptions.RayError as error:
+                    if not self._ending.done():
+                        self._learn(Standing(warnings=(f"a worker died ({type(error).__name__})",)))
+                    continue
+                finally:
+                    self._tasks.discard(task)
+                self._learn(standing)
+                if errors:
+                    self._fail("; ".join(errors))
+                return standing  # type: ignore[no-any-return]
+            else:
+                self._fail("a worker kept dying")
+        return Standing()
+
+    async def _listen(self) -> None:
+        seen, loop = -1, asyncio.get_running_loop()
+        straggler_timer = None
+        try:
+            while not (bulletin := await self._next_bulletin(seen)).stopped:
+                seen = bulletin.version
+                if bulletin.ready >= self._awaited:
+                    self._start_clock()
+                elif bulletin.ready and straggler_timer is None:
+                    straggler_timer = loop.call_later(_STRAGGLER_SECONDS, self._start_clock)
+                self.progress = replace(self.progress, compiling=bulletin.compiling)
+                self._learn(bulletin.standing)
+                await asyncio.sleep(0.01 if self._zero else 0)
+        finally:
+            if straggler_timer:
+                straggler_timer.cancel()
+        raise ConnectionError("the hub has lost the job")
+
+    async def _next_bulletin(self, seen: int) -> Bulletin:
+        bulletin: Bulletin = await self._hub.next_bulletin.remote(self._id, seen)
+        return bulletin
+
+    def _start_clock(self) -> None:
+        if self._zero is None:
+            self._zero = time.monotonic() - self.progress.seconds
+            left = self._time_limit - self.progress.seconds
+            self._hub.start_clock.remote(self._id, left)
+            if left < math.inf:
+                timer = asyncio.get_running_loop().call_later(left, self._end, Limit.LIMIT_TIME)
+                self._ending.add_done_callback(lambda _: timer.cancel())
+            self.progress = replace(self.progress, started=True)
+            self._on_progress(self.progress)
+
+    async def _stop(self, lanes: "asyncio.Task[None]") -> None:
+        """Asks the engines to stop, then kills those that have not."""
+        with contextlib.suppress(ray.exceptions.RayError, TimeoutError):
+            self._learn(await asyncio.wait_for(self._hub.close.remote(self._id), _GRACE_SECONDS))
+        await asyncio.wait({lanes}, timeout=_GRACE_SECONDS)
+        for task in self._tasks:
+            ray.cancel(task, force=True)
+        lanes.cancel()
+        self._learn(Standing())
+        self._zero = None
+
+    def _learn(self, news: Standing) -> None:
+        standing = self.progress.standing.merged(news)
+        self.progress = replace(self.progress, standing=standing, seconds=self.seconds())
+        self._on_progress(self.progress)
+        if not self._work and standing.is_settled(self._gap_limit):
+            self._end(Limit.LIMIT_NONE)
+
+    def _fail(self, reason: str) -> None:
+        self._failures.append(reason)
+        self._learn(Standing(warnings=(reason,)))
+
+    def _end(self, limit: Limit.ValueType) -> None:
+        if not self._ending.done():
+            self._ending.set_result(limit)

@@ -1,0 +1,84 @@
+"""Starts a local Ray or joins a cluster. Everything that uses Ray goes through here.
+
+Left to itself, Ray listens on the machine's outside address, queries cloud metadata addresses and
+posts a report, even with usage statistics off. Its settings are read on import, so no module that
+imports Ray may be loaded before `connected` is entered.
+"""
+
+import logging
+import os
+import secrets
+import site
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+from floorwright_workers.cache import CACHE_VARIABLE, cache_root
+
+_ALWAYS = {
+    "RAY_USAGE_STATS_ENABLED": "0",
+    "RAY_USAGE_STATS_REPORT_URL": "",
+    "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",
+}
+_OBJECT_STORE_BYTES = 512 * 2**20
+# Ray's sockets lie some 70 characters below its folder, and a socket's path ends at 107.
+_LONGEST_TEMP_PATH = 16
+
+
+def private_folder() -> tempfile.TemporaryDirectory[str]:
+    """A folder that only this user can enter, with a path short enough for sockets."""
+    parent = tempfile.gettempdir()
+    parent = parent if len(parent) <= _LONGEST_TEMP_PATH else "/tmp"
+    return tempfile.TemporaryDirectory(prefix="fw-", dir=parent, ignore_cleanup_errors=True)
+
+
+def loopback_environment(home: Path) -> dict[str, str]:
+    """The variables that keep a Ray started with them on loopback. Prepares `home` for it."""
+    (home / "ray_bootstrap_config.yaml").write_text("{}\n")  # with this, no metadata queries
+    return _ALWAYS | {
+        "HOME": str(home),
+        "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # binds to loopback, on Linux too
+        "RAY_AUTH_MODE": "token",  # other local users cannot run code on it
+        "RAY_AUTH_TOKEN": secrets.token_hex(32),
+        # What would otherwise move with HOME:
+        CACHE_VARIABLE: str(cache_root()),
+        "PYTHONUSERBASE": site.getuserbase(),
+    }
+
+
+@contextmanager
+def connected(address: str = "", cpus: int = 0) -> Iterator[None]:
+    """Connects this process to the cluster at `address`, or to a Ray of its own with `cpus`.
+
+    Enter it on the main thread: a local Ray's processes die with the thread that started them.
+    """
+    if "ray" in sys.modules:
+        raise RuntimeError("Ray was imported before its settings were made")
+    with ExitStack() as stack:
+        folder = None if address else Path(stack.enter_context(private_folder()))
+        os.environ.update(loopback_environment(folder) if folder else _ALWAYS)
+        import ray
+
+        stack.callback(ray.shutdown)
+        if folder is None:
+            ray.init(address, logging_level=logging.ERROR, log_to_driver=False)
+        else:
+            ray.init(
+                "local",
+                num_cpus=cpus or _usable_cpus(),
+                num_gpus=0,
+                include_dashboard=False,
+                object_store_memory=_OBJECT_STORE_BYTES,
+                logging_level=logging.ERROR,
+                log_to_driver=False,
+                _temp_dir=str(folder),
+            )
+        yield
+
+
+def _usable_cpus() -> int | None:
+    """Ray counts a container's CPU quota by itself, but not a narrowed affinity."""
+    allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else None
+    return allowed if allowed != os.cpu_count() else None

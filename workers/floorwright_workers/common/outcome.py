@@ -1,0 +1,26 @@
+"""What passes between an engine and the adapter of an exact solver."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The end of one exact solve. `closed` means that it ran to completion.
+
+    The bound holds for the model that was solved, and is never above the cutoff.
+    """
+
+    bound: float
+    closed: bool
+
+
+@dataclass(frozen=True)
+class Terms:
+    """How one exact solve is run. Costs are in the model's own units."""
+
+    seed: int
+    cutoff: float = math.inf  # only solutions that cost no more than this are wanted
+    on_bound: Callable[[float], None] = lambda bound: None
+    is_moot: Callable[[], bool] = lambda: False  # whether the solve has been overtaken

@@ -1,0 +1,95 @@
+"""What can be said of an equipment problem without solving it."""
+
+import numpy as np
+
+from floorwright.faults import quoted
+from floorwright_workers.common.area import uncovered_area
+from floorwright_workers.common.proof import Costs
+from floorwright_workers.kinds.equipment.arrangement import SLACK
+from floorwright_workers.kinds.equipment.plant import Instance
+from floorwright_workers.kinds.equipment.scope import Scope
+
+
+def costs(instance: Instance) -> Costs:
+    """With relative positions fixed the problem is a network LP, so an optimum lies on the grid."""
+    quantum = (instance.lengths.step or 0.0) * (instance.weights.step or 0.0)
+    if quantum:
+        steps = instance.plant.options.cost / quantum
+        quantum *= np.allclose(steps, np.round(steps), rtol=1e-11, atol=0)
+    return Costs(instance.cost_unit, float(quantum))
+
+
+def pair_bound(scope: Scope) -> float:
+    """Each flow at the least length that its two units allow, and each cluster at its cheapest."""
+    instance = scope.instance
+    shapes, _, options = instance.plant
+    rows = np.array(instance.flows, np.float64).reshape(-1, 6)
+    first, first_port, second, second_port, option = rows[:, :5].T.astype(np.int64)
+    depth = np.full((instance.bodies, shapes.offset.shape[2]), np.inf)
+    pinned = np.full((instance.bodies, *shapes.offset.shape[1:]), np.nan)  # ports that cannot move
+    sole_pose = np.full(instance.bodies, -1)
+    sure = np.zeros(instance.bodies, np.bool_)
+    for body in scope.standing:
+        poses = scope.poses[body]
+        sure[body] = not scope.listers[body]
+        depth[body] = (shapes.half[poses, :, None] - np.abs(shapes.offset[poses])).min(axis=(0, 1))
+        sole_pose[body] = poses[0] if len(scope.forms(body)) == 1 else -1
+        if scope.is_fixed(body) and len(poses) == 1:
+            centre = shapes.fixed_corner[body] + shapes.half[poses[0]]
+            pinned[body] = centre[:, None] + shapes.offset[poses[0]]
+    gaps = [instance.clearances.get((flow.first, flow.second), 0.0) for flow in instance.flows]
+    length = np.maximum(0.0, depth[first, first_port] + depth[second, second_port] + gaps)
+    offset, pose = shapes.offset, sole_pose[first]
+    within = np.abs(offset[pose, :, first_port] - offset[pose, :, second_port]).sum(axis=1)
+    length = np.where(first == second, within * (pose >= 0), length)
+    exact = np.abs(pinned[first, :, first_port] - pinned[second, :, second_port]).sum(axis=1)
+    length = np.where(np.isnan(exact), length, exact)
+    runs = (sure[first] | options.lists[option, first]) & (
+        sure[second] | options.lists[option, second]
+    )
+    totals = options.cost.copy()
+    np.add.at(totals, option[runs], rows[runs, 5] * length[runs])
+    return float(totals[-1] + sum(totals[list(choices)].min() for choices in scope.options))
+
+
+def plain_infeasibility(scope: Scope) -> str:
+    """Why no layout can exist, if the reason is evident; otherwise ""."""
+    instance = scope.instance
+    shapes, floor = instance.plant.shapes, instance.problem.floor
+    sure = [body for body, listers in scope.listers.items() if not listers and body < shapes.units]
+
+    def name(body: int) -> str:
+        if body >= shapes.units:
+            return f"floor.obstacles[{body - shapes.units}]"
+        return f"unit {quoted(instance.problem.equipment_layout.units[body].id)}"
+
+    for body in sure:
+        if not scope.poses[body]:
+            how = "where it is fixed" if scope.is_fixed(body) else "in any rotation"
+            return f"{name(body)} does not fit the {floor.width:g} × {floor.height:g} floor {how}"
+    least = {body: shapes.half[scope.poses[body]].min(axis=0) for body in scope.standing}
+    fixed = [body for body in scope.standing if scope.is_fixed(body) and not scope.listers[body]]
+    low = shapes.fixed_corner[fixed]
+    high = low + 2 * np.array([least[body] for body in fixed]).reshape(-1, 2)
+    for place, body in enumerate(fixed):
+        if body < shapes.units:
+            room = np.maximum(low - high[place], low[place] - high).max(axis=1)
+            for row in range(shapes.clearance_start[body], shapes.clearance_start[body + 1]):
+                room[np.equal(fixed, shapes.clearance_other[row])] -= shapes.clearance[row]
+            for other in np.flatnonzero(room[place + 1 :] < -SLACK) + place + 1:
+                if len(scope.poses[body]) == len(scope.poses[fixed[other]]) == 1:
+                    return f"the fixed {name(body)} is too close to {name(fixed[other])}"
+    needed = sum(4 * shapes.half[scope.poses[body]].prod(axis=1).min() for body in sure)
+    free = free_area(instance)
+    if needed > free * (1 + 1e-9):
+        needed, free = (area * instance.lengths.unit**2 for area in (needed, free))
+        return f"the units need an area of {needed:g}, but the floor has {free:g} free"
+    return ""
+
+
+def free_area(instance: Instance) -> float:
+    """The floor less the union of the obstacles."""
+    shapes = instance.plant.shapes
+    low = shapes.fixed_corner[shapes.units :]
+    high = low + 2 * shapes.half[4 * shapes.units : 4 * instance.bodies : 4]
+    return uncovered_area(shapes.floor, low, high)

@@ -1,0 +1,216 @@
+"""The `cpsat` engine: the same model as `milp`, on a grid.
+
+Where the data lie on a grid, an optimum does too, and the model's bounds hold. Otherwise sizes are
+rounded up on a fine grid: its layouts are feasible and get polished, but it proves nothing.
+"""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from ortools.sat.python import cp_model
+
+from floorwright_workers.board import Board
+from floorwright_workers.budget import Budget
+from floorwright_workers.common import cp_sat
+from floorwright_workers.common.outcome import Outcome, Terms
+from floorwright_workers.kinds.equipment import exact
+from floorwright_workers.kinds.equipment.arrangement import Snapshot, new_snapshot
+from floorwright_workers.kinds.equipment.bounds import costs
+from floorwright_workers.kinds.equipment.plant import FlowRow, Instance
+from floorwright_workers.kinds.equipment.scope import Pair, Scope, in_order
+
+Linear = Any  # an integer, or a CP-SAT variable or expression
+Switch = cp_model.IntVar
+
+_FINE_LENGTH = 2.0**-6
+_FINE_WEIGHT = 2.0**-24
+_LARGEST = 2**50
+
+
+def cpsat(instance: Instance, budget: Budget, seed: int, board: Board) -> None:
+    styled = partial(solve, style=budget.seat.index)
+    exact.run(styled, instance.lengths.step is not None, instance, budget, seed, board)
+
+
+def solve(
+    scope: Scope,
+    budget: Budget,
+    terms: Terms,
+    on_layout: Callable[[Snapshot], None],
+    cuts: bool = True,
+    style: int = 0,
+) -> Outcome:
+    model = Model(scope, cuts)
+    return cp_sat.solve(
+        model.sat,
+        model.objective,
+        model.step * model.weight_step,
+        style,
+        budget,
+        terms,
+        lambda values: on_layout(model.snapshot(values)),
+    )
+
+
+class Model:
+    def __init__(self, scope: Scope, cuts: bool) -> None:
+        instance = scope.instance
+        self.scope, self.shapes = scope, instance.plant.shapes
+        self.step = instance.lengths.step or _FINE_LENGTH
+        self.weight_step = (costs(instance).quantum and instance.weights.step) or _FINE_WEIGHT
+        self.sat = cp_model.CpModel()
+        self.always = self.sat.new_constant(1)
+        self.chosen: dict[int, Switch] = {}  # by option
+        self.exists: dict[int, Switch] = {}
+        self.posed: dict[int, dict[int, Switch]] = {}  # by body and pose
+        self.centre: dict[int, list[Linear]] = {}  # by body and axis
+        self.half: dict[int, list[Linear]] = {}
+        self.beside: dict[Pair, dict[int, Switch]] = {}  # by pair and side
+        self.length: dict[FlowRow, list[Linear]] = {}  # by flow and axis
+        self._choose_structures()
+        self._pose_units()
+        self._stand_on_the_floor()
+        self._keep_apart()
+        self._measure_flows()
+        if cuts:
+            self._cut_by_port_depth()
+        # Costs are rounded down, so that a bound stays a bound.
+        cost = instance.plant.options.cost / self.step
+        self.objective = sum(
+            self._weight(cost[option]) * chosen for option, chosen in self.chosen.items()
+        ) + sum(self._weight(flow.weight) * sum(lengths) for flow, lengths in self.length.items())
+
+    def snapshot(self, value: cp_sat.Values) -> Snapshot:
+        layout = new_snapshot(self.scope.instance.plant)
+        layout.choice[:] = [
+            max(one, key=lambda at: value(self.chosen[at])) for one in self.scope.options
+        ]
+        for body in self.scope.standing:
+            pose = layout.pose[body] = max(
+                self.posed[body].items(), key=lambda item: value(item[1])
+            )[0]
+            if self.scope.is_fixed(body):
+                layout.centre[:, body] = self.shapes.fixed_corner[body] + self.shapes.half[pose]
+            else:
+                layout.centre[:, body] = [self.step * value(at) for at in self.centre[body]]
+        return layout
+
+    def _choose_structures(self) -> None:
+        for options in self.scope.options:
+            self.chosen |= self._one_of(list(options), self.always)
+        for body, listers in self.scope.listers.items():
+            self.exists[body] = self.sat.new_bool_var("") if listers else self.always
+            if listers:
+                self.sat.add_max_equality(self.exists[body], [self.chosen[one] for one in listers])
+
+    def _pose_units(self) -> None:
+        for body, poses in self.scope.poses.items():
+            self.posed[body] = self._one_of(poses, self.exists[body])
+            forms = self.scope.forms(body)
+            for pose, taken in self.posed[body].items():
+                if givers := forms[pose // 4]:
+                    self.sat.add_bool_or([~taken, *(self.chosen[option] for option in givers)])
+        for first, one, second, other in self.scope.clashes:
+            self.sat.add_bool_or([~self.posed[first][one], ~self.posed[second][other]])
+
+    def _stand_on_the_floor(self) -> None:
+        off_grid = self.scope.instance.lengths.step is None
+        for body in self.scope.standing:
+            self.centre[body], self.half[body] = [], []
+            for axis in (0, 1):
+                half = self._by_pose(body, self.shapes.half[:, axis], math.ceil)
+                if self.scope.is_fixed(body):
+                    centre = math.floor(self.shapes.fixed_corner[body, axis] / self.step) + half
+                    half += off_grid
+                else:
+                    side = math.floor(self.shapes.floor[axis] / self.step)
+                    centre = self.sat.new_int_var(0, side, "")
+                    self.sat.add(centre >= half)
+                    self.sat.add(centre + half <= side)
+                self.centre[body].append(centre)
+                self.half[body].append(half)
+        for axis, before, after in self.scope.ordered:
+            self.sat.add(self.centre[before][axis] <= self.centre[after][axis])
+
+    def _keep_apart(self) -> None:
+        for pair, sides in self.scope.sides.items():
+            both = self.always
+            if self.scope.listers[pair[0]] or self.scope.listers[pair[1]]:
+                both = self.sat.new_bool_var("")
+                self.sat.add_min_equality(both, [self.exists[body] for body in pair])
+            self.beside[pair] = self._one_of(sides, both)
+            for side, holds in self.beside[pair].items():
+                axis, (before, after) = side // 2, in_order(pair, side)
+                end = self.centre[before][axis] + self.half[before][axis]
+                start = self.centre[after][axis] - self.half[after][axis]
+                self.sat.add(end + self._gap(pair) <= start).only_enforce_if(holds)
+
+    def _measure_flows(self) -> None:
+        longest = math.ceil(
+            (self.shapes.floor.max() + 2 * abs(self.shapes.offset).max()) / self.step
+        )
+        for flow in self.scope.flows:
+            self.length[flow] = [self.sat.new_int_var(0, longest + 2, "") for _ in (0, 1)]
+            for axis, length in enumerate(self.length[flow]):
+                span = self._port(flow.first, flow.first_port, axis)
+                span -= self._port(flow.second, flow.second_port, axis)
+                self.sat.add(length >= span).only_enforce_if(self._runs(flow))
+                self.sat.add(length >= -span).only_enforce_if(self._runs(flow))
+
+    def _cut_by_port_depth(self) -> None:
+        """A flow is at least as long as its ports lie behind the sides that face each other."""
+        for flow, lengths in self.length.items():
+            pair, shortest = (flow.first, flow.second), []
+            for side, holds in self.beside.get(pair, {}).items():
+                axis, sign = side // 2, -1 if side % 2 else 1
+                depth, least = self._gap(pair), self._gap(pair)
+                for body, port, way in (
+                    (*pair[:1], flow.first_port, sign),
+                    (*pair[1:], flow.second_port, -sign),
+                ):
+                    depths = self.shapes.half[:, axis] - way * self.shapes.offset[:, axis, port]
+                    depth += self._by_pose(body, depths, math.floor)
+                    least += math.floor(depths[self.scope.poses[body]].min() / self.step)
+                self.sat.add(lengths[axis] >= depth).only_enforce_if([holds, *self._runs(flow)])
+                shortest.append(least)
+            if shortest:
+                total = self.sat.new_int_var(0, 2 * lengths[0].domain.max(), "")
+                self.sat.add(total == sum(lengths))
+                self.sat.add(total >= min(shortest)).only_enforce_if(self._runs(flow))
+                self.length[flow] = [total]
+
+    def _runs(self, flow: FlowRow) -> list[Switch]:
+        return [
+            self.chosen.get(flow.option, self.always),
+            self.exists[flow.first],
+            self.exists[flow.second],
+        ]
+
+    def _port(self, body: int, port: int, axis: int) -> Linear:
+        return self.centre[body][axis] + self._by_pose(
+            body, self.shapes.offset[:, axis, port], round
+        )
+
+    def _by_pose(self, body: int, values: Any, whole: Callable[[float], int]) -> Linear:
+        steps = {pose: whole(values[pose] / self.step) for pose in self.posed[body]}
+        least = min(steps.values())
+        return least + sum(
+            (steps[pose] - least) * on
+            for pose, on in self.posed[body].items()
+            if steps[pose] > least
+        )
+
+    def _gap(self, pair: Pair) -> int:
+        return math.ceil(self.scope.instance.clearances.get(pair, 0.0) / self.step)
+
+    def _weight(self, value: float) -> int:
+        return min(_LARGEST, math.floor(value / self.weight_step * (1 + 1e-11)))
+
+    def _one_of(self, keys: list[int], present: Switch) -> dict[int, Switch]:
+        if len(keys) == 1:
+            return {keys[0]: present}
+        switches = {key: self.sat.new_bool_var("") for key in keys}
+        self.sat.add_exactly_one([~present, *switches.values()])
+        return switches

@@ -1,0 +1,85 @@
+"""Runs one CPU's share of a job: the engines of a lane, one after the other."""
+
+import importlib
+import logging
+import pkgutil
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import filelock
+import numpy as np
+
+from floorwright.kinds import kind_name
+from floorwright.v1 import Problem, SolveOptions
+from floorwright_workers.board import Board
+from floorwright_workers.budget import Budget
+from floorwright_workers.cache import kernel_folder
+from floorwright_workers.kinds import PORTFOLIOS
+from floorwright_workers.portfolio import Lane
+
+_log = logging.getLogger(__name__)
+_warm_kinds: set[str] = set()
+
+
+@dataclass(frozen=True)
+class Assignment:
+    """`number` makes the lane's seed differ from all others of the job."""
+
+    problem: Problem
+    options: SolveOptions
+    lane: Lane
+    number: int
+    opens: bool  # whether this lane posts the first bound
+
+
+def warm_up(assignment: Assignment, on_compile: Callable[[], None]) -> None:
+    """Imports the lane's solvers and loads its kernels, compiling them the first time."""
+    kind = kind_name(assignment.problem)
+    portfolio = PORTFOLIOS[kind]
+    for step in assignment.lane:
+        pkgutil.resolve_name(portfolio.engines[step.engine].function)
+    if kind in _warm_kinds:
+        return
+    opening, compiled = importlib.import_module(portfolio.opening), kernel_folder() / f"{kind}.done"
+    if not compiled.exists():
+        on_compile()
+        with filelock.FileLock(kernel_folder() / f"{kind}.lock"):  # one compiles, the others wait
+            opening.warm_up()
+            compiled.touch()
+    else:
+        opening.warm_up()
+    _warm_kinds.add(kind)
+
+
+def run(assignment: Assignment, budget: Budget, board: Board) -> list[str]:
+    """Returns the errors of engines that failed; the others ran regardless."""
+    problem, options = assignment.problem, assignment.options
+    portfolio = PORTFOLIOS[kind_name(problem)]
+    opening = importlib.import_module(portfolio.opening)
+    instance = opening.prepare(problem)
+    board.engine = "start"
+    start = options.start if options.HasField("start") else None
+    if start is not None and not board.offer(start):
+        board.warn("the start layout is not feasible as given; it was used as a guide")
+    if assignment.opens or start is not None:
+        opening.open_board(instance, start, board)
+    errors = []
+    for turn, step in enumerate(assignment.lane):
+        if budget.is_over() or board.is_settled():
+            break
+        board.engine = step.engine
+        engine = pkgutil.resolve_name(portfolio.engines[step.engine].function)
+        seed = int(
+            np.random.SeedSequence([options.seed, assignment.number, turn]).generate_state(1)[0]
+        )
+        try:
+            engine(
+                instance,
+                budget.portion(min(step.most, step.share * budget.left), step.seat),
+                seed,
+                board,
+            )
+        except Exception as error:
+            _log.exception("engine %s failed", step.engine)
+            errors.append(f"{step.engine} failed: {type(error).__name__}: {error}")
+    return errors

@@ -1,0 +1,91 @@
+"""What is known about a job, in a form that any two holders can merge in any order."""
+
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from floorwright.v1 import Layout
+
+ELITE_SIZE = 12
+_SAME_COST = 1e-9
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A layout that passed the checker, at the checker's cost."""
+
+    cost: float
+    engine: str
+    data: bytes
+
+    @property
+    def layout(self) -> Layout:
+        return Layout.FromString(self.data)
+
+
+@dataclass(frozen=True)
+class Part:
+    """One subproblem of a proof. `closed` means that no more work can raise its bound."""
+
+    bound: float = -math.inf
+    attempts: int = 0
+    closed: bool = False
+
+    def merged(self, other: "Part") -> "Part":
+        return Part(
+            max(self.bound, other.bound),
+            max(self.attempts, other.attempts),
+            self.closed or other.closed,
+        )
+
+
+@dataclass(frozen=True)
+class Standing:
+    """Immutable. A bound of infinity is a proof that there is no layout."""
+
+    elite: tuple[Entry, ...] = ()  # the best layouts of distinct cost, cheapest first
+    whole_bound: float = -math.inf
+    # By proof, its subproblems. Together they cover every layout that could be optimal.
+    proofs: dict[str, tuple[Part, ...]] = field(default_factory=dict)
+    reason: str = ""  # why there is no layout
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def incumbent(self) -> Entry | None:
+        return self.elite[0] if self.elite else None
+
+    @property
+    def cost(self) -> float:
+        return self.elite[0].cost if self.elite else math.inf
+
+    @cached_property
+    def bound(self) -> float:
+        least = (min(part.bound for part in parts) for parts in self.proofs.values())
+        return max(self.whole_bound, max(least, default=-math.inf))
+
+    @property
+    def gap(self) -> float:
+        if not self.elite or self.bound == -math.inf:
+            return math.inf
+        return max(0.0, self.cost - self.bound) / self.cost if self.cost > 0 else 0.0
+
+    def is_settled(self, gap_limit: float) -> bool:
+        return self.bound == math.inf or self.gap <= gap_limit + _SAME_COST
+
+    def merged(self, news: "Standing") -> "Standing":
+        """Of two layouts that cost the same, the one already here stays."""
+        elite = list(self.elite)
+        for entry in news.elite:
+            if not any(math.isclose(entry.cost, old.cost, rel_tol=_SAME_COST) for old in elite):
+                elite.append(entry)
+        proofs = self.proofs | news.proofs
+        for name in self.proofs.keys() & news.proofs.keys():
+            pairs = zip(self.proofs[name], news.proofs[name], strict=True)
+            proofs[name] = tuple(mine.merged(theirs) for mine, theirs in pairs)
+        return Standing(
+            tuple(sorted(elite, key=lambda entry: entry.cost)[:ELITE_SIZE]),
+            max(self.whole_bound, news.whole_bound),
+            proofs,
+            self.reason or news.reason,
+            tuple(dict.fromkeys(self.warnings + news.warnings)),
+        )
