@@ -1,0 +1,1 @@
+"""Floorwright's service: gateway, store, dispatcher, metrics and command line."""

@@ -3,12 +3,14 @@
 import functools
 import hashlib
 import os
+import re
 import tempfile
 from pathlib import Path
 
 import platformdirs
 
 CACHE_VARIABLE = "FLOORWRIGHT_CACHE_DIR"
+_KERNEL = re.compile(rb"^@(kernel|inner|inline)$|NamedTuple", re.MULTILINE)
 
 
 def cache_root() -> Path:
@@ -16,16 +18,17 @@ def cache_root() -> Path:
 
 
 @functools.cache
-def kernel_folder() -> Path:
-    """A writable folder named after the source of all kernels.
+def kernel_folder(package: str) -> Path:
+    """A writable folder for the kernels of a kind's package, named after their source.
 
     Numba notices a change only in a kernel's own file, not in the files of those that it calls.
     """
     digest = hashlib.sha256()
-    for path in sorted(Path(__file__).parent.rglob("*.py")):
-        if b"common.compiled import" in (source := path.read_bytes()) or path.stem == "compiled":
+    here, name = Path(__file__).parent, package.rpartition(".")[2]
+    for path in sorted([*here.glob("common/*.py"), *here.glob(f"kinds/{name}/*.py")]):
+        if _KERNEL.search(source := path.read_bytes()):
             digest.update(source)
-    folder = cache_root() / "kernels" / digest.hexdigest()[:16]
+    folder = cache_root() / "kernels" / f"{name}-{digest.hexdigest()[:16]}"
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()

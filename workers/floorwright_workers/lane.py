@@ -1,10 +1,13 @@
 """Runs one CPU's share of a job: the engines of a lane, one after the other."""
 
+import hashlib
 import importlib
 import logging
+import math
 import pkgutil
 from collections.abc import Callable
 from dataclasses import dataclass
+from importlib.metadata import version
 
 import filelock
 import numpy as np
@@ -40,14 +43,17 @@ def warm_up(assignment: Assignment, on_compile: Callable[[], None]) -> None:
         pkgutil.resolve_name(portfolio.engines[step.engine].function)
     if kind in _warm_kinds:
         return
-    opening, compiled = importlib.import_module(portfolio.opening), kernel_folder() / f"{kind}.done"
-    if not compiled.exists():
+    opening = importlib.import_module(portfolio.opening)
+    folder = kernel_folder(portfolio.opening.rpartition(".")[0])
+    installation = hashlib.sha256(f"{opening.__file__}{version('numba')}".encode()).hexdigest()[:16]
+    compiled = folder / f"{installation}.done"  # Numba keeps a cache for each of these
+    if compiled.exists():
+        opening.warm_up()
+    else:
         on_compile()
-        with filelock.FileLock(kernel_folder() / f"{kind}.lock"):  # one compiles, the others wait
+        with filelock.FileLock(folder / "lock"):  # one compiles, and the others wait
             opening.warm_up()
             compiled.touch()
-    else:
-        opening.warm_up()
     _warm_kinds.add(kind)
 
 
@@ -57,6 +63,9 @@ def run(assignment: Assignment, budget: Budget, board: Board) -> list[str]:
     portfolio = PORTFOLIOS[kind_name(problem)]
     opening = importlib.import_module(portfolio.opening)
     instance = opening.prepare(problem)
+    if reason := opening.plain_infeasibility(instance):
+        board.raise_bound(math.inf, reason)
+        return []
     board.engine = "start"
     start = options.start if options.HasField("start") else None
     if start is not None and not board.offer(start):

@@ -35,9 +35,10 @@ Lane = tuple[Step, ...]
 
 @dataclass(frozen=True)
 class Portfolio:
-    """`opening` names a module with three functions.
+    """`opening` names a module with four functions.
 
     `warm_up()` loads every kernel. `prepare(problem)` returns the instance that the engines take.
+    `plain_infeasibility(instance)` says why there evidently is no layout, or returns "".
     `open_board(instance, start, board)` posts a quick bound, and mends an infeasible start.
     """
 

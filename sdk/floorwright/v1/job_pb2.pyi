@@ -117,8 +117,8 @@ class SolveOptions(_message.Message):
     gap_limit: _builtins.float
     """The gap at which to stop, as a fraction. The default is 0.0001."""
     work_limit: _builtins.float
-    """Work for each engine, in units of very roughly a second of one core. With a work limit and no
-    time limit, a seed gives the same result every time, on any number of CPUs.
+    """The work of all engines together, in units of very roughly a second of one core. With a work
+    limit and no time limit, a seed gives the same result every time, however many CPUs are free.
     """
     seed: _builtins.int
     """Seeds every random choice."""

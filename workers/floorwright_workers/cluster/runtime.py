@@ -16,6 +16,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from floorwright_workers.cache import CACHE_VARIABLE, cache_root
+from floorwright_workers.cluster import janitor
 
 _ALWAYS = {
     "RAY_USAGE_STATS_ENABLED": "0",
@@ -49,15 +50,16 @@ def loopback_environment(home: Path) -> dict[str, str]:
 
 
 @contextmanager
-def connected(address: str = "", cpus: int = 0) -> Iterator[None]:
+def connected(address: str = "", cpus: int = 0, folder: Path | None = None) -> Iterator[None]:
     """Connects this process to the cluster at `address`, or to a Ray of its own with `cpus`.
 
-    Enter it on the main thread: a local Ray's processes die with the thread that started them.
+    A local Ray keeps its files in `folder`, which must come from `private_folder`, or in a new one.
+    Enter this on the main thread: a local Ray's processes die with the thread that started them.
     """
     if "ray" in sys.modules:
         raise RuntimeError("Ray was imported before its settings were made")
     with ExitStack() as stack:
-        folder = None if address else Path(stack.enter_context(private_folder()))
+        folder = None if address else folder or Path(stack.enter_context(private_folder()))
         os.environ.update(loopback_environment(folder) if folder else _ALWAYS)
         import ray
 
@@ -65,6 +67,7 @@ def connected(address: str = "", cpus: int = 0) -> Iterator[None]:
         if folder is None:
             ray.init(address, logging_level=logging.ERROR, log_to_driver=False)
         else:
+            earlier = janitor.descendants()
             ray.init(
                 "local",
                 num_cpus=cpus or _usable_cpus(),
@@ -75,6 +78,7 @@ def connected(address: str = "", cpus: int = 0) -> Iterator[None]:
                 log_to_driver=False,
                 _temp_dir=str(folder),
             )
+            stack.enter_context(janitor.standing_by(janitor.descendants() - earlier, folder))
         yield
 
 

@@ -17,8 +17,6 @@ Indices = NDArray[np.uint32]
 
 _F = TypeVar("_F", bound=Callable[..., Any])
 
-numba.config.CACHE_DIR = str(kernel_folder())
-
 _OPTIONS = {
     "cache": True,
     "nogil": True,
@@ -34,6 +32,7 @@ _OPTIONS = {
 
 def kernel(function: _F) -> _F:
     """Compiles a function that Python or other kernels call."""
+    numba.config.CACHE_DIR = str(kernel_folder(function.__module__.rpartition(".")[0]))
     return cast(_F, numba.njit(**_OPTIONS)(function))
 
 

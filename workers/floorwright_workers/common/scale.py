@@ -53,7 +53,7 @@ class Scale:
         return rounded(scaled)
 
     def outward(self, value: float) -> float:
-        return float(f"{round(value, 11) * self.unit:.13g}") + 0.0
+        return float(f"{(value if self.step else round(value, 11)) * self.unit:.13g}") + 0.0
 
 
 def rounded(values: ArrayLike) -> Floats:

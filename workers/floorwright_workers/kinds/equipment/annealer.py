@@ -87,7 +87,7 @@ class Annealer(Workshop):
     def offer_best(self) -> None:
         """Offers the best layout since the last call, which may join the elite."""
         if self._best.cost[0] < np.inf:
-            self.offer(self._best)
+            self.offer_polished(self._best)
         self._best.cost[0] = np.inf
 
     def _melt(self, budget: Budget, heat: float) -> None:

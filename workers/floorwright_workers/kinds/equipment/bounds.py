@@ -52,9 +52,9 @@ def pair_bound(scope: Scope) -> float:
     return float(totals[-1] + sum(totals[list(choices)].min() for choices in scope.options))
 
 
-def plain_infeasibility(scope: Scope) -> str:
+def plain_infeasibility(instance: Instance) -> str:
     """Why no layout can exist, if the reason is evident; otherwise ""."""
-    instance = scope.instance
+    scope = Scope.whole(instance)
     shapes, floor = instance.plant.shapes, instance.problem.floor
     sure = [body for body, listers in scope.listers.items() if not listers and body < shapes.units]
 

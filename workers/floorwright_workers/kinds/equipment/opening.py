@@ -1,7 +1,5 @@
 """What happens before any equipment engine runs."""
 
-import math
-
 from floorwright.v1 import EquipmentLayout, Floor, Flow, Layout, Problem
 from floorwright_workers.board import Board
 from floorwright_workers.budget import Budget
@@ -11,7 +9,7 @@ from floorwright_workers.kinds.equipment.plant import Instance, prepare
 from floorwright_workers.kinds.equipment.scope import Scope
 from floorwright_workers.kinds.equipment.workshop import Workshop
 
-__all__ = ["open_board", "prepare", "warm_up"]
+__all__ = ["open_board", "plain_infeasibility", "prepare", "warm_up"]
 
 
 def warm_up() -> None:
@@ -27,11 +25,7 @@ def warm_up() -> None:
 
 
 def open_board(instance: Instance, start: Layout | None, board: Board) -> None:
-    whole = Scope.whole(instance)
-    if reason := plain_infeasibility(whole):
-        board.raise_bound(math.inf, reason)
-        return
-    board.raise_bound(costs(instance).bound(pair_bound(whole)))
+    board.raise_bound(costs(instance).bound(pair_bound(Scope.whole(instance))))
     if start is not None and not board.standing.incumbent:
         shop = Workshop(instance, 0, board)
         if shop.take(start):

@@ -1,0 +1,3 @@
+from floorwright_service.cli.main import main
+
+main()

@@ -1,0 +1,50 @@
+"""Decides whether a job may enter the queue."""
+
+from floorwright import limits
+from floorwright.faults import Faults
+from floorwright.kinds import kind_name, kind_of
+from floorwright.operations import validate_problem
+from floorwright.v1 import Problem, SolveOptions
+from floorwright.validation import validate_layout
+from floorwright_workers.kinds import PORTFOLIOS
+
+MAX_CPUS = 10_000
+
+
+def validate_job(problem: Problem, options: SolveOptions) -> Faults:
+    faults = Faults()
+    with faults.within("problem"):
+        validate_problem(problem, faults)
+    with faults.within("options"):
+        validate_options(problem, options, faults)
+    return faults
+
+
+def validate_options(problem: Problem, options: SolveOptions, faults: Faults) -> None:
+    faults.no_unknown_fields(options)
+    for name in ("time_limit_seconds", "work_limit"):
+        if options.HasField(name):
+            faults.positive(name, getattr(options, name))
+    if limits.MAX_SECONDS < options.time_limit_seconds <= limits.MAX_MAGNITUDE:
+        faults.add("time_limit_seconds", f"must be at most {limits.MAX_SECONDS:.0f} (30 days)")
+    if not 0 <= options.gap_limit < 1:
+        faults.add("gap_limit", f"must be a fraction from 0 to below 1, not {options.gap_limit:g}")
+    if not 0 <= options.cpus <= MAX_CPUS:
+        faults.add("cpus", f"must be from 0 to {MAX_CPUS:,}, not {options.cpus}")
+    with faults.within("start"):
+        validate_layout(options.start, faults)
+    if not kind_name(problem):
+        return
+    if options.start.placements:
+        ids = set(kind_of(problem).item_ids(problem))
+        for index, placement in enumerate(options.start.placements[: limits.MAX_ITEMS]):
+            faults.known(f"start.placements[{index}].id", placement.id, ids, "item")
+    portfolio = PORTFOLIOS[kind_name(problem)]
+    known = [
+        faults.known(f"engines[{index}]", name, portfolio.engines, "engine")
+        for index, name in enumerate(options.engines)
+    ]
+    if all(known):
+        usable, objections = portfolio.usable(problem, options.engines)
+        if not usable:
+            faults.add("engines", f"no engine can take this problem: {'; '.join(objections)}")

@@ -1,0 +1,112 @@
+"""What the commands print and write. Results go to standard output, all else to standard error."""
+
+import sys
+import tempfile
+from pathlib import Path
+
+import floorwright
+from floorwright.errors import FloorwrightError, refusal
+from floorwright.faults import printable
+from floorwright.v1 import EventType, JobEvent, JobState, Limit, Problem, Result, Status
+
+DONE, FAILURE, BAD_INPUT, NO_LAYOUT = range(4)
+
+_HEADER = f"{'time':>9} {'cost':>16} {'bound':>16} {'gap':>8}  engine"
+_LIMITS = {
+    Limit.LIMIT_TIME: "time limit",
+    Limit.LIMIT_GAP: "gap limit",
+    Limit.LIMIT_WORK: "work limit",
+    Limit.LIMIT_CANCELLED: "cancelled",
+}
+
+
+def say(text: str) -> None:
+    print(printable(text), file=sys.stderr, flush=True)
+
+
+def enum_word(name: str) -> str:
+    return name.removeprefix("JOB_STATE_").removeprefix("STATUS_").lower().replace("_", " ")
+
+
+def number(result: Result, field: str) -> str:
+    if not result.HasField(field):  # type: ignore[arg-type]
+        return "-"
+    return f"{result.gap:.2%}" if field == "gap" else f"{getattr(result, field):.10g}"
+
+
+class ProgressTable:
+    """Turns a job's events into lines. Bounds are shown at most once a second."""
+
+    def __init__(self) -> None:
+        self._shown_at = -1.0
+
+    def lines(self, event: JobEvent) -> list[str]:
+        result = event.result
+        match event.type:
+            case EventType.EVENT_TYPE_COMPILING:
+                return ["compiling the search; this happens once, and is not charged to the job"]
+            case EventType.EVENT_TYPE_STARTED:
+                return [_HEADER]
+            case EventType.EVENT_TYPE_QUEUED:
+                return ["queued again"] if event.sequence > 1 else []
+            case EventType.EVENT_TYPE_BOUND if result.seconds < self._shown_at + 1:
+                return []
+        self._shown_at = result.seconds
+        remark = result.engine if event.type == EventType.EVENT_TYPE_INCUMBENT else ""
+        if event.type == EventType.EVENT_TYPE_ENDED:
+            remark = f"({enum_word(JobState.Name(event.state))})"
+        cost, bound, gap = (number(result, field) for field in ("objective", "bound", "gap"))
+        return [f"{result.seconds:8.2f}s {cost:>16} {bound:>16} {gap:>8}  {remark}".rstrip()]
+
+    def show(self, event: JobEvent) -> None:
+        for line in self.lines(event):
+            say(line)
+
+
+def summary(result: Result) -> list[str]:
+    status = enum_word(Status.Name(result.status))
+    ending = f" ({_LIMITS[result.limit]})" if result.limit in _LIMITS else ""
+    rows = [("status", status + ending), ("reason", result.message)]
+    if result.HasField("objective"):
+        found = f"{result.engine} after {result.seconds_to_best:.2f} s"
+        rows += [("cost", number(result, "objective")), ("found by", found)]
+    if result.HasField("bound"):
+        rows += [("bound", number(result, "bound")), ("gap", number(result, "gap"))]
+    rows += [("time", f"{result.seconds:.2f} s"), *(("warning", text) for text in result.warnings)]
+    return [printable(f"{name:<9} {value}") for name, value in rows if value]
+
+
+def prepare_folder(path: str | None) -> Path | None:
+    """Refuses a folder that cannot be written before any time is spent on solving."""
+    if path is None:
+        return None
+    try:
+        Path(path).mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=path).close()
+    except OSError as error:
+        raise refusal("--out", f"cannot write to {path}: {error.strerror}") from None
+    return Path(path)
+
+
+def deliver(problem: Problem, result: Result, as_json: bool, folder: Path | None) -> int:
+    """Prints and writes a result, and returns the exit status that goes with it."""
+    print(floorwright.to_json(result) if as_json else "\n".join(summary(result)), flush=True)
+    if folder is not None:
+        try:
+            _write(problem, result, folder)
+        except OSError as error:
+            raise FloorwrightError(
+                f"cannot write {error.filename or folder}: {error.strerror}"
+            ) from error
+    return DONE if result.HasField("layout") else NO_LAYOUT
+
+
+def _write(problem: Problem, result: Result, folder: Path) -> None:
+    (folder / "result.json").write_text(floorwright.to_json(result) + "\n", encoding="utf-8")
+    say(f"result:  {folder / 'result.json'}")
+    picture = folder / "layout.svg"
+    if result.HasField("layout"):
+        picture.write_text(floorwright.render_svg(problem, result.layout), encoding="utf-8")
+        say(f"picture: {picture}")
+    elif picture.exists():
+        say(f"note: {picture} is from an earlier result")

@@ -1,0 +1,104 @@
+"""The commands that take a job file: solve, submit and evaluate."""
+
+import signal
+import threading
+from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from types import FrameType
+
+import floorwright
+from floorwright import Client, FloorwrightError, InvalidInputError, JobFailedError
+from floorwright.faults import Faults, printable
+from floorwright.v1 import Problem, SolveOptions
+from floorwright_service.admission import validate_options
+from floorwright_service.cli.output import DONE, ProgressTable, deliver, prepare_folder, say
+from floorwright_service.embedded import embedded_gateway
+
+
+def solve(arguments: Namespace) -> int:
+    problem, options = _job(arguments)
+    folder = prepare_folder(arguments.out)
+    with ExitStack() as stack:
+        address = arguments.server
+        if address is None:
+            say("starting the service")
+            address = stack.enter_context(embedded_gateway())
+        client = stack.enter_context(Client(address))
+        job = client.create_job(problem, options)
+        if arguments.server:
+            say(f"job {job.id}")
+        try:
+            with _cancelling_on_interrupt(client, job.id):
+                result = client.wait(job.id, on_event=ProgressTable().show)
+        except JobFailedError as failure:
+            deliver(problem, failure.job.result, arguments.json, folder)
+            raise
+        return deliver(problem, result, arguments.json, folder)
+
+
+def submit(arguments: Namespace) -> int:
+    problem, options = _job(arguments)
+    with Client(arguments.server) as client:
+        job = client.create_job(problem, options, request_id=arguments.request_id)
+    print(floorwright.to_json(job) if arguments.json else job.id)
+    return DONE
+
+
+def evaluate(arguments: Namespace) -> int:
+    problem = floorwright.read_problem(arguments.file)
+    verdict = floorwright.evaluate(problem, floorwright.read_layout(arguments.layout))
+    if arguments.json:
+        print(floorwright.to_json(verdict))
+        return DONE
+    print(f"{'feasible' if verdict.feasible else 'infeasible'}, cost {verdict.objective:.10g}")
+    for violation in verdict.violations:
+        print(f"  {printable(violation.message)}")
+    return DONE
+
+
+def _job(arguments: Namespace) -> tuple[Problem, SolveOptions]:
+    """Reads and validates the job, so that bad input is refused before anything starts."""
+    problem = floorwright.read_problem(arguments.file)
+    options = SolveOptions(
+        time_limit_seconds=arguments.time_limit,
+        gap_limit=arguments.gap_limit,
+        work_limit=arguments.work_limit,
+        seed=arguments.seed,
+        cpus=arguments.cpus,
+        start=None if arguments.start is None else floorwright.read_layout(arguments.start),
+    )
+    if arguments.engines is not None:
+        options.engines.extend(printable(name.strip()) for name in arguments.engines.split(","))
+    faults = Faults()
+    validate_options(problem, options, faults)
+    for fault in faults.found:
+        field, _, rest = fault.field.partition(".")
+        flag = "--" + field.partition("[")[0].removesuffix("_seconds").replace("_", "-")
+        fault.field = f"{flag}: {rest}" if rest else flag
+    if faults.found:
+        raise InvalidInputError(faults.found)
+    return problem, options
+
+
+@contextmanager
+def _cancelling_on_interrupt(client: Client, job_id: str) -> Iterator[None]:
+    """The first Ctrl-C or SIGTERM cancels the job, which then gives its best layout."""
+
+    def cancel() -> None:
+        say("stopping; press Ctrl-C again to leave without a result")
+        with suppress(FloorwrightError):  # the watch reports a gateway that has gone
+            client.cancel_job(job_id)
+
+    def on_signal(number: int, frame: FrameType | None) -> None:
+        signal.signal(number, signal.default_int_handler)
+        threading.Thread(target=cancel, daemon=True).start()
+
+    before = {
+        number: signal.signal(number, on_signal) for number in (signal.SIGINT, signal.SIGTERM)
+    }
+    try:
+        yield
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)

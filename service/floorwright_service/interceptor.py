@@ -1,0 +1,104 @@
+"""Wraps every RPC of the gateway: counts it, and turns errors into gRPC statuses."""
+
+import asyncio
+import logging
+import time
+from collections.abc import AsyncIterator, Awaitable, Callable
+from contextlib import asynccontextmanager
+from typing import Any
+
+import grpc
+import sqlalchemy.exc
+from google.protobuf.unknown_fields import UnknownFieldSet
+from google.rpc import error_details_pb2, status_pb2
+from grpc_status import rpc_status
+
+from floorwright.errors import InvalidInputError, ServiceError, refusal
+from floorwright_service.metrics import Metrics
+
+_log = logging.getLogger(__name__)
+
+# Clients refuse more than 8 KiB of metadata by default, and a status travels there.
+_DETAIL_BYTES = 4000
+_MESSAGE_BYTES = 400
+
+
+class Interceptor(grpc.aio.ServerInterceptor):
+    def __init__(self, service: str, metrics: Metrics) -> None:
+        self._prefix, self._metrics = f"/{service}/", metrics
+
+    async def intercept_service(
+        self,
+        continuation: Callable[[grpc.HandlerCallDetails], Awaitable[Any]],
+        handler_call_details: grpc.HandlerCallDetails,
+    ) -> Any:
+        handler, path = await continuation(handler_call_details), handler_call_details.method
+        if handler is None or not path.startswith(self._prefix):
+            return handler
+        method = path.removeprefix(self._prefix)
+
+        async def answer(request: Any, context: Any) -> Any:
+            async with self._call(method, context):
+                return await handler.unary_unary(_understood(request), context)
+
+        async def stream(request: Any, context: Any) -> AsyncIterator[Any]:
+            async with self._call(method, context):
+                async for response in handler.unary_stream(_understood(request), context):
+                    yield response
+
+        codecs = handler.request_deserializer, handler.response_serializer
+        if handler.response_streaming:
+            return grpc.unary_stream_rpc_method_handler(stream, *codecs)
+        return grpc.unary_unary_rpc_method_handler(answer, *codecs)
+
+    @asynccontextmanager
+    async def _call(self, method: str, context: Any) -> AsyncIterator[None]:
+        began, code = time.monotonic(), "OK"
+        try:
+            yield
+        except (asyncio.CancelledError, GeneratorExit):
+            code = "CANCELLED"
+            raise
+        except Exception as error:
+            status = rpc_status.to_status(_status(error))
+            code = status.code.name
+            await context.abort(status.code, status.details, status.trailing_metadata)
+        finally:
+            self._metrics.rpcs.labels(method, code).inc()
+            self._metrics.rpc_time.labels(method).observe(time.monotonic() - began)
+
+
+def _understood(request: Any) -> Any:
+    if len(unknown := UnknownFieldSet(request)):
+        number = unknown[0].field_number
+        raise refusal("request", f"has field number {number}, which this version does not know")
+    return request
+
+
+def _status(error: Exception) -> Any:
+    if isinstance(error, InvalidInputError):
+        return _bad_request(error)
+    if isinstance(error, ServiceError):
+        return _plain(error.code, error.message)
+    _log.error("an RPC failed", exc_info=error)
+    if isinstance(error, sqlalchemy.exc.OperationalError):
+        return _plain("UNAVAILABLE", f"the store is not available: {error.orig}")
+    return _plain("INTERNAL", "internal error; the gateway's log has the details")
+
+
+def _plain(code: str, message: str) -> Any:
+    shown = message.encode()[:_MESSAGE_BYTES].decode(errors="ignore")
+    return status_pb2.Status(code=grpc.StatusCode[code].value[0], message=shown)
+
+
+def _bad_request(error: InvalidInputError) -> Any:
+    listed = error_details_pb2.BadRequest()
+    for count, fault in enumerate(error.faults):
+        if listed.ByteSize() + fault.ByteSize() > _DETAIL_BYTES:
+            rest = f"{len(error.faults) - count} more faults; ValidateProblem lists them all"
+            listed.field_violations.add(description=rest)
+            break
+        listed.field_violations.add(field=fault.field, description=fault.description)
+    status = _plain("INVALID_ARGUMENT", str(error).replace("\n", " | "))
+    status.details.add().Pack(listed)
+    return status

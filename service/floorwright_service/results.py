@@ -1,0 +1,61 @@
+"""Between what the engines know and the Result that users see."""
+
+import math
+
+from floorwright import limits
+from floorwright.v1 import Limit, Result, Status
+from floorwright_workers.standing import Entry, Standing
+
+_NO_LAYOUT = {
+    Limit.LIMIT_CANCELLED: "the job was cancelled before a layout was found",
+    Limit.LIMIT_NONE: "the engines found no layout, and cannot prove that there is none",
+    Limit.LIMIT_TIME: "no layout was found within the time limit",
+    Limit.LIMIT_WORK: "no layout was found within the work limit",
+}
+
+
+def contradiction(standing: Standing) -> str:
+    """A bound above a checked layout means a fault in an engine. Returns "" if there is none."""
+    if standing.bound > standing.cost * (1 + limits.OPTIMAL_GAP) + 1e-9:
+        return (
+            f"an engine claimed a bound of {standing.bound:g}, but a checked layout costs "
+            f"{standing.cost:g}; please report this, with the job file"
+        )
+    return ""
+
+
+def to_result(
+    standing: Standing,
+    seconds: float,
+    seconds_to_best: float,
+    limit: Limit.ValueType = Limit.LIMIT_UNSPECIFIED,
+) -> Result:
+    result = Result(limit=limit, seconds=round(seconds, 3), warnings=standing.warnings)
+    if math.isfinite(standing.bound) and not contradiction(standing):
+        result.bound = min(standing.bound, standing.cost)
+    if best := standing.incumbent:
+        result.layout.ParseFromString(best.data)
+        result.layout.SetInParent()
+        result.objective, result.engine = best.cost, best.engine
+        result.seconds_to_best = round(seconds_to_best, 3)
+        result.status = Status.STATUS_FEASIBLE
+        if result.HasField("bound"):
+            result.gap = standing.gap
+            if standing.is_settled(limits.OPTIMAL_GAP):
+                result.status = Status.STATUS_OPTIMAL
+    elif standing.bound == math.inf:
+        result.status = Status.STATUS_INFEASIBLE
+        result.message = standing.reason or "an exact engine proved that no layout keeps every rule"
+    else:
+        result.status, result.message = Status.STATUS_NO_SOLUTION, _NO_LAYOUT.get(limit, "")
+    return result
+
+
+def to_standing(result: Result) -> Standing:
+    """What a job that resumes can start from."""
+    entry = Entry(result.objective, result.engine, result.layout.SerializeToString())
+    return Standing(
+        elite=(entry,) if result.HasField("objective") else (),
+        whole_bound=result.bound if result.HasField("bound") else -math.inf,
+        warnings=tuple(result.warnings),
+    )

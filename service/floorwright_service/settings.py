@@ -1,0 +1,42 @@
+"""How a gateway is set up."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from floorwright.errors import refusal
+from floorwright.faults import quoted
+
+
+@dataclass(frozen=True)
+class Address:
+    """HOST:PORT, or a Unix socket, whose `host` is "unix:PATH" and which has no port."""
+
+    host: str
+    port: int | None
+
+    @staticmethod
+    def parse(text: str, flag: str, *, sockets: bool = False) -> "Address":
+        if sockets and text.startswith("unix:"):
+            return Address(text, None)
+        host, colon, port = text.rpartition(":")
+        if not (
+            colon and port.isascii() and port.isdigit() and len(port) < 6 and int(port) < 65536
+        ):
+            raise refusal(flag, f"must be HOST:PORT, such as 127.0.0.1:50051, not {quoted(text)}")
+        return Address(host or "127.0.0.1", int(port))
+
+    def with_port(self, port: int) -> "Address":
+        return self if self.port is None else Address(self.host, port)
+
+    def __str__(self) -> str:
+        return self.host if self.port is None else f"{self.host}:{self.port}"
+
+
+@dataclass(frozen=True)
+class Settings:
+    listen: Address
+    metrics: Address | None
+    store: str
+    ray: str = ""  # the cluster to join; empty starts a local one
+    cpus: int = 0  # of the local Ray; 0 is all
+    folder: Path | None = None  # of the local Ray; None is a new one

@@ -1,0 +1,1 @@
+"""The store: the one true record of every job."""

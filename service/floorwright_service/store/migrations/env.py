@@ -1,0 +1,7 @@
+"""Alembic's entry point. `database.open_database` hands it a connection in a transaction."""
+
+from alembic import context
+
+context.configure(connection=context.config.attributes["connection"], render_as_batch=True)
+with context.begin_transaction():
+    context.run_migrations()
