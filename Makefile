@@ -1,0 +1,33 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint stubs constraints
+
+demo: .venv/installed
+	$(BIN)/floorwright solve examples/plant-11.json --out out/plant-11
+
+test: .venv/installed
+	$(BIN)/pytest
+
+lint: .venv/installed
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/buf lint
+	$(BIN)/buf format --diff --exit-code
+	$(BIN)/python scripts/stubs.py --check
+
+stubs: .venv/installed
+	$(BIN)/python scripts/stubs.py
+
+# Pins the versions that are installed now.
+constraints:
+	$(BIN)/pip list --format=freeze --exclude floorwright --exclude pip --exclude setuptools > constraints.txt
+
+.venv/installed: pyproject.toml constraints.txt
+	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Floorwright needs Python 3.11 or later")'
+	$(PYTHON) -m venv .venv
+	@echo "Installing into .venv; the first time this takes about two minutes."
+	$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[dev]'
+	touch $@

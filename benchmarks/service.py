@@ -1,0 +1,27 @@
+"""The embedded service as the benchmarks use it."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import psutil
+
+from floorwright import Client
+from floorwright_service.embedded import embedded_gateway
+
+
+@contextmanager
+def client(cpus: int = 0) -> Iterator[Client]:
+    with embedded_gateway(cpus) as address, Client(address) as connected:
+        yield connected
+
+
+def peak_worker_megabytes() -> float:
+    """The largest resident set that any living Ray worker of ours has had. Needs Linux."""
+    peak = 0.0
+    for process in psutil.Process().children(recursive=True):
+        with suppress(psutil.Error, OSError):
+            if " ".join(process.cmdline()).startswith("ray::"):
+                status = Path(f"/proc/{process.pid}/status").read_text()
+                peak = max(peak, int(status.partition("VmHWM:")[2].split()[0]) / 1024)
+    return peak

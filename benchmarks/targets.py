@@ -1,0 +1,84 @@
+"""Solves the rows of a targets file through the whole stack, and says which targets hold.
+
+The file has the columns file, seconds, reference, max_cost and max_gap; `file` is relative to it.
+A row holds if the median over the seeds costs at most max_cost and ends within max_gap, where that
+is given. A max_gap of 0 asks for STATUS_OPTIMAL. The exit status is 1 if any row is missed.
+"""
+
+import argparse
+import csv
+import math
+import statistics
+import sys
+from pathlib import Path
+
+import floorwright
+from benchmarks import service
+from floorwright.v1 import Problem, Result, SolveOptions, Status
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("targets", type=Path)
+    parser.add_argument(
+        "--only", default="", help="rows whose file contains one of these, by comma"
+    )
+    parser.add_argument("--seeds", default="1,2,3")
+    parser.add_argument("--engines", default="")
+    parser.add_argument("--seconds", type=float, help="in place of each row's time limit")
+    parser.add_argument("--out", type=Path, help="a folder for each run's result")
+    arguments = parser.parse_args()
+    with arguments.targets.open(newline="", encoding="utf-8-sig") as file:
+        rows = [
+            row
+            for row in csv.DictReader(file)
+            if any(part in row["file"] for part in arguments.only.split(","))
+        ]
+    if not rows:
+        parser.error("no row matches")
+    print(f"{'file':<34}{'seed':>7}{'cost':>15}{'ratio':>8}{'bound':>13}{'to best':>9}{'time':>7}")
+    with service.client() as client:
+        missed = [row["file"] for row in rows if not _holds(client, row, arguments)]
+        print(f"peak memory of a worker: {service.peak_worker_megabytes():.0f} MB")
+    print(f"{len(rows) - len(missed)} of {len(rows)} targets hold", *missed, sep="\nmissed: ")
+    sys.exit(bool(missed))
+
+
+def _holds(client: floorwright.Client, row: dict[str, str], arguments: argparse.Namespace) -> bool:
+    problem = floorwright.read_problem(arguments.targets.parent / row["file"])
+    reference, costs, gaps = float(row["reference"]), [], []
+    for seed in map(int, arguments.seeds.split(",")):
+        options = SolveOptions(
+            time_limit_seconds=arguments.seconds or float(row["seconds"]),
+            seed=seed,
+            engines=filter(None, arguments.engines.split(",")),
+        )
+        result = client.solve(problem, options)
+        costs.append(_checked_cost(problem, result))
+        gap = result.gap if result.HasField("gap") else math.inf
+        gaps.append(0.0 if result.status == Status.STATUS_OPTIMAL else gap)
+        bound = f"{result.bound:.8g}" if result.HasField("bound") else "-"
+        print(
+            f"{row['file']:<34}{seed:>7}{costs[-1]:>15.2f}{costs[-1] / reference:>8.4f}{bound:>13}"
+            f"{result.seconds_to_best:>9.2f}{result.seconds:>7.1f}  {result.engine}",
+            *result.warnings,
+            flush=True,
+        )
+        if arguments.out:
+            arguments.out.mkdir(parents=True, exist_ok=True)
+            name = f"{Path(row['file']).stem}-{seed}.json"
+            (arguments.out / name).write_text(floorwright.to_json(result))
+    cost, gap = statistics.median(costs), statistics.median(gaps)
+    holds = cost <= float(row["max_cost"]) and gap <= float(row["max_gap"] or math.inf)
+    verdict = f"gap {gap:.1%}: {'holds' if holds else 'MISSED'}"
+    print(f"{'':<34}{'median':>7}{cost:>15.2f}{cost / reference:>8.4f}  {verdict}", flush=True)
+    return holds
+
+
+def _checked_cost(problem: Problem, result: Result) -> float:
+    verdict = floorwright.evaluate(problem, result.layout)
+    return verdict.objective if verdict.feasible else math.inf
+
+
+if __name__ == "__main__":
+    main()
