@@ -41,6 +41,37 @@ def equipment(units, flows=(), floor=(10, 10), obstacles=(), products=(), **more
     )
 
 
+def department(name, area, ratio=0, **more):
+    return {"id": name, "area": area, "max_aspect_ratio": ratio, **more}
+
+
+def blocks(departments, flows=(), floor=(10, 10), obstacles=(), **more):
+    return parse(
+        floor={"width": floor[0], "height": floor[1], "obstacles": list(obstacles)},
+        flows=list(flows),
+        block_layout={"departments": departments, **more},
+    )
+
+
+def slots(machines, places, flows=(), fixed=None):
+    """`places` are points, or rows of distances. The slots are "s0", "s1" and so on."""
+    fields = [
+        {"x": place[0], "y": place[1]} if isinstance(place, tuple) else {"distances": place}
+        for place in places
+    ]
+    return parse(
+        flows=list(flows),
+        slot_layout={
+            "machines": [{"id": one, "fixed_slot": (fixed or {}).get(one, "")} for one in machines],
+            "slots": [{"id": f"s{number}", **one} for number, one in enumerate(fields)],
+        },
+    )
+
+
+def assigned(**slot_by_machine):
+    return Layout(placements=[{"id": name, "slot": slot} for name, slot in slot_by_machine.items()])
+
+
 def placed(*rows, structures=None):
     """A layout from rows of id, x, y, width, height and, optionally, rotation."""
     placements = [
@@ -101,7 +132,36 @@ def random_equipment(seed, count=3, floor=None):
     )
 
 
-_LENGTHS = {"x", "y", "dx", "dy", "width", "height", "distance", "cost"}
+def random_flows(rng, names, count):
+    return [flow(*rng.choices(names, k=2), rng.randint(1, 9)) for _ in range(count)]
+
+
+def random_blocks(seed, count=3, fill=None, anchors=True, **more):
+    rng = random.Random(seed)
+    limits = [{"ratio": 3}, {"ratio": 5}, {"min_side": 1.2}, {}]
+    departments = [department(f"d{at}", rng.randint(4, 12), **rng.choice(limits)) for at in range(count)]
+    area = sum(one["area"] for one in departments) / (fill or rng.uniform(0.6, 0.9))
+    width = area**0.5 * rng.choice([1, 1.3])
+    obstacles = [rect(rng.randint(0, 3), rng.randint(0, 2), 1, 1)] * (anchors and seed % 4 == 1)
+    if anchors and seed % 4 == 2:
+        departments[0] = department("d0", 4, fixed=rect(rng.randint(0, 1), 0, 2, 2))
+    flows = random_flows(rng, [one["id"] for one in departments], 2 * count)
+    return blocks(departments, flows, (width, area / width), obstacles, **more)
+
+
+def random_slots(seed, count=5):
+    """By chance asymmetric, with spare slots, fixed machines and flows of a machine to itself."""
+    rng = random.Random(seed)
+    names, size = [f"m{at}" for at in range(count)], count + rng.choice([0, 0, 2])
+    places = [(rng.randint(0, 9) / 2, at) for at in range(size)]
+    if seed % 3:
+        draw = rng.randint if seed % 3 == 1 else rng.uniform
+        places = [[draw(0, 9) for _ in range(size)] for _ in range(size)]
+    fixed = dict(zip(names, rng.sample([f"s{at}" for at in range(size)], seed % 4 % 3), strict=False))
+    return slots(names, places, random_flows(rng, names, 3 * count), fixed)
+
+
+_LENGTHS = {"x", "y", "dx", "dy", "width", "height", "distance", "distances", "cost", "min_side"}
 
 
 def scaled(message, factor):
@@ -112,7 +172,7 @@ def scaled(message, factor):
             return {name: walk(inner, name) for name, inner in value.items()}
         if isinstance(value, list):
             return [walk(inner, key) for inner in value]
-        return value * factor if key in _LENGTHS else value
+        return value * factor**2 if key == "area" else value * factor if key in _LENGTHS else value
 
     fields = json_format.MessageToDict(message, preserving_proto_field_name=True)
     return json_format.ParseDict(walk(fields), type(message)())

@@ -74,6 +74,14 @@ class Faults:
             stated = f"is {value:g}" if value else "is 0 or missing"
             self.add(path, f"must be greater than 0, but {stated}")
 
+    def aspect_ratio(self, path: str, value: float) -> None:
+        if self.finite(path, value) and value and value < 1:
+            self.add(path, f"must be at least 1, or 0 for no limit, but is {value:g}")
+
+    def in_enum(self, path: str, value: int, values: Collection[int]) -> None:
+        if value not in values:
+            self.add(path, f"has the value {value}, which this version does not know")
+
     def at_most(self, path: str, items: Sized | int, limit: int, noun: str) -> bool:
         count = items if isinstance(items, int) else len(items)
         if count > limit:

@@ -1,6 +1,6 @@
 """The parts of a checker that kinds share. No engine may import this."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 
 from floorwright import limits
 from floorwright.faults import quoted
@@ -48,6 +48,7 @@ class Inspection:
     def placements(self, layout: Layout, expected: Collection[str]) -> dict[str, Placement]:
         """Demands one placement for each expected id and no other, and returns those found."""
         placed: dict[str, Placement] = {}
+        expected = dict.fromkeys(expected)
         for placement in layout.placements:
             if placement.id in placed:
                 self.report(Rule.RULE_UNEXPECTED, [placement.id], "is placed more than once")
@@ -67,9 +68,15 @@ class Inspection:
                 self.report(Rule.RULE_SHAPE, [name], f"has {len(placement.rects)} rects, not 1")
         return {name: one.rects[0] for name, one in placed.items() if len(one.rects) == 1}
 
-    def share_the_floor(self, rects: Mapping[str, Rect]) -> None:
+    def stays_at(self, name: str, rect: Rect, fixed: Rect) -> None:
+        moved = max(abs(one - other) for one, other in zip(edges(rect), edges(fixed), strict=True))
+        if moved > self.tolerance:
+            text = f"is fixed to {fixed.width:g} × {fixed.height:g} at ({fixed.x:g}, {fixed.y:g})"
+            self.report(Rule.RULE_FIXED, [name], text, moved)
+
+    def share_the_floor(self, rects: Iterable[tuple[str, Rect]]) -> None:
         """Demands that the rectangles lie on the floor, off the obstacles and off each other."""
-        boxes: list[tuple[Edges, str | int]] = [(edges(rect), name) for name, rect in rects.items()]
+        boxes: list[tuple[Edges, str | int]] = [(edges(rect), name) for name, rect in rects]
         for (left, bottom, right, top), name in boxes:
             beyond = max(-left, -bottom, right - self.floor.width, top - self.floor.height)
             if beyond > self.tolerance:

@@ -3,6 +3,7 @@
 MAX_REQUEST_BYTES = 64 * 2**20
 MAX_FILE_BYTES = 128 * 2**20
 MAX_ITEMS = 5_000
+MAX_DENSE_ITEMS = 2_000  # for kinds whose engines keep a matrix over all pairs
 MAX_FLOWS = 1_000_000
 MAX_OBSTACLES = 1_000
 MAX_STRUCTURES = 1_000

@@ -1,10 +1,15 @@
 """Validation of the fields that all kinds share."""
 
 from collections.abc import Collection, Iterable
+from typing import Protocol
 
 from floorwright import limits
 from floorwright.faults import Faults
 from floorwright.v1 import Distribution, Flow, Layout, Problem, Rect
+
+
+class _Item(Protocol):
+    id: str
 
 
 def validate_sizes(problem: Problem, faults: Faults) -> bool:
@@ -31,6 +36,16 @@ def validate_floor(problem: Problem, faults: Faults) -> None:
         validate_rect(f"floor.obstacles[{index}]", obstacle, faults)
 
 
+def validate_items(path: str, items: Collection[_Item], most: int, faults: Faults) -> bool:
+    """Demands at least one item, and distinct ids. Says whether they are few enough to look at."""
+    if not faults.at_most(path, items, most, path):
+        return False
+    if not items:
+        faults.add(path, "is empty; list at least one")
+    faults.unique_ids(path, (item.id for item in items))
+    return True
+
+
 def validate_rect(path: str, rect: Rect, faults: Faults) -> None:
     faults.not_negative(f"{path}.x", rect.x)
     faults.not_negative(f"{path}.y", rect.y)
@@ -49,6 +64,17 @@ def validate_flows(
         faults.known(f"{path}[{index}].source", flow.source, ids, noun)
         faults.known(f"{path}[{index}].target", flow.target, ids, noun)
         faults.not_negative(f"{path}[{index}].amount", flow.amount)
+
+
+def validate_traffic(problem: Problem, ids: Iterable[str], noun: str, faults: Faults) -> None:
+    """The flows and products of a kind whose items have no ports."""
+    names = dict.fromkeys(ids)
+    validate_flows("flows", problem.flows, names, noun, faults)
+    for index, flow in enumerate(problem.flows):
+        if flow.source_port or flow.target_port:
+            field = "source_port" if flow.source_port else "target_port"
+            faults.add(f"flows[{index}].{field}", f"a {noun} has no ports; remove it")
+    validate_products(problem, names, noun, faults)
 
 
 def validate_products(problem: Problem, ids: Collection[str], noun: str, faults: Faults) -> None:

@@ -40,8 +40,9 @@ def validate_options(problem: Problem, options: SolveOptions, faults: Faults) ->
         for index, placement in enumerate(options.start.placements[: limits.MAX_ITEMS]):
             faults.known(f"start.placements[{index}].id", placement.id, ids, "item")
     portfolio = PORTFOLIOS[kind_name(problem)]
+    elsewhere = {name for other in PORTFOLIOS.values() for name in other.engines}
     known = [
-        faults.known(f"engines[{index}]", name, portfolio.engines, "engine")
+        name in elsewhere or faults.known(f"engines[{index}]", name, portfolio.engines, "engine")
         for index, name in enumerate(options.engines)
     ]
     if all(known):

@@ -11,7 +11,7 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from floorwright import InvalidInputError, JobNotFoundError, ServiceError
 from floorwright.v1 import EventType, JobState, Limit, SolveOptions, Status
-from tests.problems import equipment, example, flow, placed, unit
+from tests.problems import equipment, example, flow, placed, random_blocks, random_slots, unit
 from tests.service.gateways import descendants, eventually, first_incumbent
 
 SERVICE = "floorwright.v1.LayoutService"
@@ -27,6 +27,26 @@ def test_plant_11_is_proven_optimal_at_455(client, engines):
     assert (result.objective, result.bound, list(result.warnings)) == (455, 455, [])
     assert client.evaluate_layout(problem, result.layout).objective == 455
     assert b"<svg" in client.render_layout(problem, result.layout)
+
+
+@pytest.mark.parametrize("problem", [random_blocks(1), random_slots(1, 8)])
+def test_every_kind_goes_through_every_rpc(client, problem):
+    assert client.validate_problem(problem) == []
+    job = client.create_job(problem, LONG)
+    result = client.wait(job.id)
+    assert (result.status, list(result.warnings)) == (Status.STATUS_OPTIMAL, [])
+    assert client.evaluate_layout(problem, result.layout).objective == result.objective
+    assert b"<svg" in client.render_layout(problem, result.layout)
+    assert next(iter(client.list_jobs(kind=problem.WhichOneof("kind")))).id == job.id
+    client.delete_job(job.id)
+
+
+def test_an_engine_that_the_kind_lacks_is_left_out_with_a_warning(client):
+    options = SolveOptions(engines=["search", "cpsat"], work_limit=0.1)
+    warnings = client.solve(random_slots(1), options).warnings
+    assert warnings == ["cpsat is left out: this kind has only search, branch"]
+    with pytest.raises(InvalidInputError, match="no engine can take this problem"):
+        client.solve(random_slots(1), SolveOptions(engines=["cpsat"]))
 
 
 def test_infeasibility_that_needs_a_proof_is_proven(client):

@@ -49,8 +49,10 @@ class Portfolio:
 
     def usable(self, problem: Problem, wanted: Sequence[str]) -> tuple[list[str], list[str]]:
         """The wanted engines that can take the problem, and why each of the others cannot."""
+        lacking = f"this kind has only {', '.join(self.engines)}"
         objections = {
-            name: self.engines[name].objection(problem) for name in wanted or self.engines
+            name: self.engines[name].objection(problem) if name in self.engines else lacking
+            for name in wanted or self.engines
         }
         return (
             [name for name, objection in objections.items() if not objection],

@@ -31,7 +31,7 @@ def draw(sketch: Sketch, name: str, evaluation: Evaluation) -> str:
     links = _merged(sketch.links)
     page.floor(sketch)
     for shape in sketch.shapes:
-        page.shape(shape, shape.label in broken)
+        page.shape(shape, shape.label in broken and not shape.vacant)
     page.flows(links[:_MOST_LINKS])
     for marker in sketch.markers:
         page.port(marker.spot, marker.label)
@@ -58,6 +58,7 @@ def _key(sketch: Sketch, links: list[Link], broken: Collection[str]) -> str:
         (len(links) > _MOST_LINKS, f"the heaviest {_MOST_LINKS} of {len(links):,} are shown"),
         (sketch.markers, "dots: ports"),
         (any(shape.fixed for shape in sketch.shapes), "grey: fixed"),
+        (any(shape.vacant for shape in sketch.shapes), "dashed: empty slots"),
         (sketch.floor.obstacles, "dark: obstacles"),
         (broken, "yellow: breaks a rule"),
     ]
@@ -105,6 +106,12 @@ class _Page:
     def floor(self, sketch: Sketch) -> None:
         width, height = sketch.floor.width, sketch.floor.height
         self._rect(Rect(width=width, height=height), fill="#f8f9fa", stroke_width=2)
+        for obstacle in sketch.floor.obstacles:
+            _add(self._rect(obstacle, fill=_OBSTACLE), "title", "obstacle")
+        if sketch.to_scale:
+            self._rulers(width, height)
+
+    def _rulers(self, width: float, height: float) -> None:
         rough = max(width, height) / 10
         decade = 10.0 ** math.floor(math.log10(rough))
         step = decade * next(factor for factor in (1, 2, 5, 10) if decade * factor >= rough)
@@ -117,13 +124,12 @@ class _Page:
             x, y = self._pixel((0, tick * step))
             _add(scale, "text", f"{tick * step:g}", x=x - 8, y=y + 4, text_anchor="end")
             _add(scale, "line", x1=x - 5, y1=y, x2=x, y2=y, stroke=_INK)
-        for obstacle in sketch.floor.obstacles:
-            _add(self._rect(obstacle, fill=_OBSTACLE), "title", "obstacle")
 
     def shape(self, shape: Shape, broken: bool) -> None:
         fill = _BROKEN if broken else _FIXED if shape.fixed else _ITEM
+        style = {"fill": "none", "stroke_dasharray": "4 4"} if shape.vacant else {"fill": fill}
         for rect in shape.rects:
-            _add(self._rect(rect, fill=fill, fill_opacity=0.85), "title", shape.label)
+            _add(self._rect(rect, fill_opacity=0.85, **style), "title", shape.label)
 
     def label(self, shape: Shape) -> None:
         if not shape.rects:
@@ -142,6 +148,7 @@ class _Page:
             transform=f"translate({x:.2f} {y:.2f}) rotate({0 if upright else -90})",
             font_size=size,
             text_anchor="middle",
+            opacity=0.5 if shape.vacant else 1,
         )
         text = _clipped(shape.label, along / (size * _GLYPH_WIDTH))
         _add(place, "text", text, y=size * 0.35, stroke="white", stroke_width=3, opacity=0.8)

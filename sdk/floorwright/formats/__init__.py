@@ -2,15 +2,17 @@
 
 import os
 from collections.abc import Callable
+from pathlib import Path
 from typing import TypeVar
 
 from google.protobuf import json_format
 from google.protobuf.message import Message
 
 from floorwright.errors import refusal
-from floorwright.faults import Faults
-from floorwright.formats import proto_json
+from floorwright.faults import Faults, printable, quoted
+from floorwright.formats import proto_json, qaplib, unequal_area
 from floorwright.formats.text import read_text
+from floorwright.formats.words import Words, is_number
 from floorwright.operations import validate_problem
 from floorwright.v1 import Layout, Problem, Result
 from floorwright.validation import validate_layout
@@ -19,10 +21,24 @@ _M = TypeVar("_M", bound=Message)
 
 
 def read_problem(path: str | os.PathLike[str]) -> Problem:
-    """Reads and validates a job file. Raises InvalidInputError with all its faults."""
+    """Reads and validates a job file, a QAPLIB file or an unequal-area text file.
+
+    The content decides which it is. Raises InvalidInputError.
+    """
     source = os.fspath(path)
-    document = proto_json.load(read_text(source), source)
-    return _validated(document, Problem(), validate_problem, source)
+    text = read_text(source)
+    first, second, *_ = [*text.split(maxsplit=2), ""]
+    if text.lstrip()[0] in "{[" or (source.lower().endswith(".json") and not is_number(first)):
+        return _validated(proto_json.load(text, source), Problem(), validate_problem, source)
+    if not is_number(first):
+        advice = "a job file starts with {, and a QAPLIB or unequal-area file with its size"
+        raise refusal("", f"starts with {quoted(first)}, but {advice}", source)
+    parse = unequal_area.parse if second.isalpha() else qaplib.parse
+    problem, faults = parse(Words(text, source)), Faults()
+    problem.name = printable(Path(source).stem)
+    validate_problem(problem, faults)
+    faults.raise_if_any(source)
+    return problem
 
 
 def read_layout(path: str | os.PathLike[str]) -> Layout:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from floorwright.drawing.sketch import Sketch
 from floorwright.faults import Faults
-from floorwright.kinds import equipment, equipment_validation
+from floorwright.kinds import blocks, equipment, equipment_validation, slots
 from floorwright.v1 import Evaluation, Layout, Problem
 
 
@@ -23,6 +23,8 @@ KINDS = {
     "equipment_layout": Kind(
         equipment_validation.validate, equipment.item_ids, equipment.check, equipment.sketch
     ),
+    "block_layout": Kind(blocks.validate, blocks.item_ids, blocks.check, blocks.sketch),
+    "slot_layout": Kind(slots.validate, slots.item_ids, slots.check, slots.sketch),
 }
 
 

@@ -30,7 +30,7 @@ def check(problem: Problem, layout: Layout) -> Evaluation:
             _keeps_its_size(units[unit.id], placed[unit.id], inspection)
             if unit.HasField("fixed"):
                 _stays_fixed(unit.fixed, placed[unit.id], inspection)
-    inspection.share_the_floor(rects)
+    inspection.share_the_floor(rects.items())
     for clearance in plant.clearances:
         if clearance.first in rects and clearance.second in rects:
             apart = gap(edges(rects[clearance.first]), edges(rects[clearance.second]))

@@ -1,16 +1,20 @@
 """The messages of the `floorwright.v1` API, which are the data model of the whole product."""
 
+from floorwright.v1.block_layout_pb2 import BlockLayout
 from floorwright.v1.equipment_layout_pb2 import EquipmentLayout
 from floorwright.v1.flow_pb2 import Distribution, Flow, Product
 from floorwright.v1.geometry_pb2 import Floor, Point, Rect
 from floorwright.v1.job_pb2 import EventType, Job, JobEvent, JobState, SolveOptions
-from floorwright.v1.layout_pb2 import Aisle, Evaluation, Layout, Placement, Rule, Violation
+from floorwright.v1.layout_pb2 import Aisle, Bay, Evaluation, Layout, Placement, Rule, Violation
 from floorwright.v1.layout_service_pb2 import Fault, RenderFormat
 from floorwright.v1.problem_pb2 import Problem
 from floorwright.v1.result_pb2 import Limit, Result, Status
+from floorwright.v1.slot_layout_pb2 import SlotLayout
 
 __all__ = [
     "Aisle",
+    "Bay",
+    "BlockLayout",
     "Distribution",
     "EquipmentLayout",
     "Evaluation",
@@ -31,6 +35,7 @@ __all__ = [
     "RenderFormat",
     "Result",
     "Rule",
+    "SlotLayout",
     "SolveOptions",
     "Status",
     "Violation",

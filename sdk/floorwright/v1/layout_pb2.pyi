@@ -101,6 +101,10 @@ class Layout(_message.Message):
     PLACEMENTS_FIELD_NUMBER: _builtins.int
     STRUCTURES_FIELD_NUMBER: _builtins.int
     AISLES_FIELD_NUMBER: _builtins.int
+    BAYS_FIELD_NUMBER: _builtins.int
+    HORIZONTAL_BAYS_FIELD_NUMBER: _builtins.int
+    horizontal_bays: _builtins.bool
+    """Whether the bays run along x. They are then listed from the bottom, each from the left."""
     @_builtins.property
     def placements(self) -> _containers.RepeatedCompositeFieldContainer[Global___Placement]:
         """One for each item that exists."""
@@ -113,20 +117,50 @@ class Layout(_message.Message):
     def aisles(self) -> _containers.RepeatedCompositeFieldContainer[Global___Aisle]:
         """The aisles, for kinds that have them."""
 
+    @_builtins.property
+    def bays(self) -> _containers.RepeatedCompositeFieldContainer[Global___Bay]:
+        """The bays from left to right, for layouts that have them."""
+
     def __init__(
         self,
         *,
         placements: _abc.Iterable[Global___Placement] | None = ...,
         structures: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
         aisles: _abc.Iterable[Global___Aisle] | None = ...,
+        bays: _abc.Iterable[Global___Bay] | None = ...,
+        horizontal_bays: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["aisles", b"aisles", "placements", b"placements", "structures", b"structures"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["aisles", b"aisles", "bays", b"bays", "horizontal_bays", b"horizontal_bays", "placements", b"placements", "structures", b"structures"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Layout: _TypeAlias = Layout  # noqa: Y015
+
+@_typing.final
+class Bay(_message.Message):
+    """A strip of the floor, and the departments that span its width."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    DEPARTMENTS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def departments(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Their ids, from the bottom to the top."""
+
+    def __init__(
+        self,
+        *,
+        departments: _abc.Iterable[_builtins.str] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["departments", b"departments"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Bay: _TypeAlias = Bay  # noqa: Y015
 
 @_typing.final
 class Placement(_message.Message):

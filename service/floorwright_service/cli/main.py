@@ -12,6 +12,8 @@ from floorwright.v1 import JobState
 from floorwright_service.cli import jobs, serving, solving
 from floorwright_service.cli.output import BAD_INPUT, FAILURE, enum_word, say
 
+_FILE_HELP = "a job file, a QAPLIB file or an unequal-area text file"
+
 
 def main(argv: Sequence[str] | None = None) -> NoReturn:
     os.environ.setdefault("GRPC_VERBOSITY", "NONE")
@@ -54,7 +56,7 @@ def _parser() -> argparse.ArgumentParser:
     solve.set_defaults(command=solving.solve)
 
     evaluate = commands.add_parser("evaluate", help="check a layout and compute its cost")
-    evaluate.add_argument("file", metavar="FILE", help="the job file")
+    evaluate.add_argument("file", metavar="FILE", help=_FILE_HELP)
     evaluate.add_argument("layout", metavar="LAYOUT", help="a Layout or a Result, as JSON")
     evaluate.add_argument(
         "--seed", type=_seed, default=0, metavar="N", help="for costs that are random"
@@ -118,7 +120,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _add_job(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="the job file")
+    parser.add_argument("file", metavar="FILE", help=_FILE_HELP)
     parser.add_argument("--time-limit", type=float, metavar="S", help="seconds (default: 30)")
     parser.add_argument(
         "--gap-limit", type=float, metavar="G", help="stop at this gap (default: 0.0001)"

@@ -9,24 +9,22 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from ortools.sat.python import cp_model
-
 from floorwright_workers.board import Board
 from floorwright_workers.budget import Budget
-from floorwright_workers.common import cp_sat
+from floorwright_workers.common.grid_program import GridProgram
 from floorwright_workers.common.outcome import Outcome, Terms
+from floorwright_workers.common.program import Box, Linear
+from floorwright_workers.common.sides import Pair
 from floorwright_workers.kinds.equipment import exact
 from floorwright_workers.kinds.equipment.arrangement import Snapshot, new_snapshot
 from floorwright_workers.kinds.equipment.bounds import costs
 from floorwright_workers.kinds.equipment.plant import FlowRow, Instance
-from floorwright_workers.kinds.equipment.scope import Pair, Scope, in_order
+from floorwright_workers.kinds.equipment.scope import Scope
 
-Linear = Any  # an integer, or a CP-SAT variable or expression
-Switch = cp_model.IntVar
+Switch = Linear
 
 _FINE_LENGTH = 2.0**-6
 _FINE_WEIGHT = 2.0**-24
-_LARGEST = 2**50
 
 
 def cpsat(instance: Instance, budget: Budget, seed: int, board: Board) -> None:
@@ -42,26 +40,18 @@ def solve(
     cuts: bool = True,
     style: int = 0,
 ) -> Outcome:
-    model = Model(scope, cuts)
-    return cp_sat.solve(
-        model.sat,
-        model.objective,
-        model.step * model.weight_step,
-        style,
-        budget,
-        terms,
-        lambda values: on_layout(model.snapshot(values)),
-    )
+    model = Model(scope, cuts, style)
+    return model.program.solve(model.objective, budget, terms, lambda: on_layout(model.snapshot()))
 
 
 class Model:
-    def __init__(self, scope: Scope, cuts: bool) -> None:
+    def __init__(self, scope: Scope, cuts: bool, style: int) -> None:
         instance = scope.instance
         self.scope, self.shapes = scope, instance.plant.shapes
         self.step = instance.lengths.step or _FINE_LENGTH
-        self.weight_step = (costs(instance).quantum and instance.weights.step) or _FINE_WEIGHT
-        self.sat = cp_model.CpModel()
-        self.always = self.sat.new_constant(1)
+        weight_step = (costs(instance).quantum and instance.weights.step) or _FINE_WEIGHT
+        self.program = GridProgram(self.step, weight_step, style)
+        self.sat, self.always = self.program.sat, self.program.always
         self.chosen: dict[int, Switch] = {}  # by option
         self.exists: dict[int, Switch] = {}
         self.posed: dict[int, dict[int, Switch]] = {}  # by body and pose
@@ -76,21 +66,19 @@ class Model:
         self._measure_flows()
         if cuts:
             self._cut_by_port_depth()
-        # Costs are rounded down, so that a bound stays a bound.
         cost = instance.plant.options.cost / self.step
         self.objective = sum(
-            self._weight(cost[option]) * chosen for option, chosen in self.chosen.items()
-        ) + sum(self._weight(flow.weight) * sum(lengths) for flow, lengths in self.length.items())
+            self.program.weight(cost[option]) * chosen for option, chosen in self.chosen.items()
+        ) + sum(self.program.weight(flow.weight) * sum(lengths) for flow, lengths in self.length.items())
 
-    def snapshot(self, value: cp_sat.Values) -> Snapshot:
+    def snapshot(self) -> Snapshot:
+        value = self.program.value
         layout = new_snapshot(self.scope.instance.plant)
         layout.choice[:] = [
             max(one, key=lambda at: value(self.chosen[at])) for one in self.scope.options
         ]
         for body in self.scope.standing:
-            pose = layout.pose[body] = max(
-                self.posed[body].items(), key=lambda item: value(item[1])
-            )[0]
+            pose = layout.pose[body] = self.program.chosen(self.posed[body])
             if self.scope.is_fixed(body):
                 layout.centre[:, body] = self.shapes.fixed_corner[body] + self.shapes.half[pose]
             else:
@@ -99,7 +87,7 @@ class Model:
 
     def _choose_structures(self) -> None:
         for options in self.scope.options:
-            self.chosen |= self._one_of(list(options), self.always)
+            self.chosen |= self.program.one_of(list(options), self.always)
         for body, listers in self.scope.listers.items():
             self.exists[body] = self.sat.new_bool_var("") if listers else self.always
             if listers:
@@ -107,7 +95,7 @@ class Model:
 
     def _pose_units(self) -> None:
         for body, poses in self.scope.poses.items():
-            self.posed[body] = self._one_of(poses, self.exists[body])
+            self.posed[body] = self.program.one_of(poses, self.exists[body])
             forms = self.scope.forms(body)
             for pose, taken in self.posed[body].items():
                 if givers := forms[pose // 4]:
@@ -140,24 +128,21 @@ class Model:
             if self.scope.listers[pair[0]] or self.scope.listers[pair[1]]:
                 both = self.sat.new_bool_var("")
                 self.sat.add_min_equality(both, [self.exists[body] for body in pair])
-            self.beside[pair] = self._one_of(sides, both)
-            for side, holds in self.beside[pair].items():
-                axis, (before, after) = side // 2, in_order(pair, side)
-                end = self.centre[before][axis] + self.half[before][axis]
-                start = self.centre[after][axis] - self.half[after][axis]
-                self.sat.add(end + self._gap(pair) <= start).only_enforce_if(holds)
+            first, second = (
+                Box(self.centre[body], self.half[body], (0, 0), self.shapes.floor.tolist())
+                for body in pair
+            )
+            gap = self.scope.instance.clearances.get(pair, 0.0)
+            self.beside[pair] = self.program.keep_apart(first, second, sides, gap, both)
 
     def _measure_flows(self) -> None:
-        longest = math.ceil(
-            (self.shapes.floor.max() + 2 * abs(self.shapes.offset).max()) / self.step
-        )
+        longest = self.shapes.floor.max() + 2 * abs(self.shapes.offset).max() + 3 * self.step
         for flow in self.scope.flows:
-            self.length[flow] = [self.sat.new_int_var(0, longest + 2, "") for _ in (0, 1)]
-            for axis, length in enumerate(self.length[flow]):
+            self.length[flow] = []
+            for axis in (0, 1):
                 span = self._port(flow.first, flow.first_port, axis)
                 span -= self._port(flow.second, flow.second_port, axis)
-                self.sat.add(length >= span).only_enforce_if(self._runs(flow))
-                self.sat.add(length >= -span).only_enforce_if(self._runs(flow))
+                self.length[flow].append(self.program.distance(span, longest, self._runs(flow)))
 
     def _cut_by_port_depth(self) -> None:
         """A flow is at least as long as its ports lie behind the sides that face each other."""
@@ -165,7 +150,7 @@ class Model:
             pair, shortest = (flow.first, flow.second), []
             for side, holds in self.beside.get(pair, {}).items():
                 axis, sign = side // 2, -1 if side % 2 else 1
-                depth, least = self._gap(pair), self._gap(pair)
+                depth = least = self.program.up(self.scope.instance.clearances.get(pair, 0.0))
                 for body, port, way in (
                     (*pair[:1], flow.first_port, sign),
                     (*pair[1:], flow.second_port, -sign),
@@ -201,16 +186,3 @@ class Model:
             for pose, on in self.posed[body].items()
             if steps[pose] > least
         )
-
-    def _gap(self, pair: Pair) -> int:
-        return math.ceil(self.scope.instance.clearances.get(pair, 0.0) / self.step)
-
-    def _weight(self, value: float) -> int:
-        return min(_LARGEST, math.floor(value / self.weight_step * (1 + 1e-11)))
-
-    def _one_of(self, keys: list[int], present: Switch) -> dict[int, Switch]:
-        if len(keys) == 1:
-            return {keys[0]: present}
-        switches = {key: self.sat.new_bool_var("") for key in keys}
-        self.sat.add_exactly_one([~present, *switches.values()])
-        return switches

@@ -5,18 +5,16 @@ from collections.abc import Callable
 from itertools import combinations
 from typing import Any
 
-import pyomo.environ as pyo
-
 from floorwright_workers.board import Board
 from floorwright_workers.budget import Budget
-from floorwright_workers.common import highs
+from floorwright_workers.common.linear_program import LinearProgram
 from floorwright_workers.common.outcome import Outcome, Terms
+from floorwright_workers.common.program import Box, Linear
+from floorwright_workers.common.sides import Pair, in_order
 from floorwright_workers.kinds.equipment import exact
 from floorwright_workers.kinds.equipment.arrangement import Snapshot, new_snapshot
 from floorwright_workers.kinds.equipment.plant import FlowRow, Instance
-from floorwright_workers.kinds.equipment.scope import Pair, Scope, in_order
-
-Linear = Any  # a number, or a Pyomo variable or expression
+from floorwright_workers.kinds.equipment.scope import Scope
 
 _MOST_TRIANGLES = 600
 
@@ -33,21 +31,13 @@ def solve(
     cuts: bool = True,
 ) -> Outcome:
     model = Model(scope, cuts)
-    if model.is_void:
-        return Outcome(terms.cutoff, True)
-    return highs.solve(model.pyomo, budget, terms, lambda: on_layout(model.snapshot()))
+    return model.program.solve(model.cost, budget, terms, lambda: on_layout(model.snapshot()))
 
 
 class Model:
-    """What the scope has settled is a number here and not a variable."""
-
     def __init__(self, scope: Scope, cuts: bool) -> None:
         self.scope, self.shapes = scope, scope.instance.plant.shapes
-        self.is_void = False
-        self.pyomo = pyo.ConcreteModel()
-        self.pyomo.switches = pyo.VarList(domain=pyo.Binary)
-        self.pyomo.amounts = pyo.VarList()
-        self.pyomo.rules = pyo.ConstraintList()
+        self.program = LinearProgram()
         self.chosen: dict[int, Linear] = {}  # by option
         self.exists: dict[int, Linear] = {}
         self.posed: dict[int, dict[int, Linear]] = {}  # by body and pose
@@ -64,40 +54,40 @@ class Model:
             self._cut_by_port_depth()
             self._cut_by_triangles()
         cost = scope.instance.plant.options.cost
-        self.pyomo.cost = pyo.Objective(
-            expr=sum(float(cost[option]) * chosen for option, chosen in self.chosen.items())
+        self.cost = (
+            sum(float(cost[option]) * chosen for option, chosen in self.chosen.items())
             + sum(flow.weight * (across + along) for flow, (across, along) in self.length.items())
         )
 
     def snapshot(self) -> Snapshot:
         layout = new_snapshot(self.scope.instance.plant)
         layout.choice[:] = [
-            max(one, key=lambda at: _value(self.chosen[at])) for one in self.scope.options
+            max(one, key=lambda at: self.program.value(self.chosen[at])) for one in self.scope.options
         ]
         for body in self.scope.standing:
-            layout.pose[body] = max(self.posed[body].items(), key=lambda item: _value(item[1]))[0]
-            layout.centre[:, body] = [_value(at) for at in self.centre[body]]
+            layout.pose[body] = self.program.chosen(self.posed[body])
+            layout.centre[:, body] = [self.program.measure(at) for at in self.centre[body]]
         return layout
 
     def _choose_structures(self) -> None:
         for options in self.scope.options:
-            self.chosen |= self._one_of(list(options), 1)
+            self.chosen |= self.program.one_of(list(options), 1)
         for body, listers in self.scope.listers.items():
-            self.exists[body] = self._amount(0, 1) if listers else 1
+            self.exists[body] = self.program.length(0, 1) if listers else 1
             for option in listers:
-                self._demand(self.exists[body] >= self.chosen[option])
+                self.program.demand(self.exists[body] >= self.chosen[option])
             if listers:
-                self._demand(self.exists[body] <= sum(self.chosen[option] for option in listers))
+                self.program.demand(self.exists[body] <= sum(self.chosen[option] for option in listers))
 
     def _pose_units(self) -> None:
         for body, poses in self.scope.poses.items():
-            self.posed[body] = self._one_of(poses, self.exists[body])
+            self.posed[body] = self.program.one_of(poses, self.exists[body])
             for form, givers in self.scope.forms(body).items():
                 if givers:
                     taken = sum(on for pose, on in self.posed[body].items() if pose // 4 == form)
-                    self._demand(taken <= sum(self.chosen[option] for option in givers))
+                    self.program.demand(taken <= sum(self.chosen[option] for option in givers))
         for first, one, second, other in self.scope.clashes:
-            self._demand(self.posed[first][one] + self.posed[second][other] <= 1)
+            self.program.demand(self.posed[first][one] + self.posed[second][other] <= 1)
 
     def _stand_on_the_floor(self) -> None:
         for body in self.scope.standing:
@@ -108,36 +98,34 @@ class Model:
                     self.centre[body].append(float(self.shapes.fixed_corner[body, axis]) + half)
                     continue
                 side = float(self.shapes.floor[axis])
-                self.centre[body].append(centre := self._amount(0, side))
-                self._demand(centre >= half)
-                self._demand(centre + half <= side)
+                self.centre[body].append(centre := self.program.length(0, side))
+                self.program.demand(centre >= half)
+                self.program.demand(centre + half <= side)
         for axis, before, after in self.scope.ordered:
-            self._demand(self.centre[before][axis] <= self.centre[after][axis])
+            self.program.demand(self.centre[before][axis] <= self.centre[after][axis])
 
     def _keep_apart(self) -> None:
         for pair, sides in self.scope.sides.items():
             gap = self.scope.instance.clearances.get(pair, 0.0)
             both: Linear = 1
             if self.scope.listers[pair[0]] or self.scope.listers[pair[1]]:
-                both = self._amount(0, 1)
-                self._demand(both >= self.exists[pair[0]] + self.exists[pair[1]] - 1)
-            self.beside[pair] = self._one_of(sides, both)
-            for side, holds in self.beside[pair].items():
-                axis, (before, after) = side // 2, in_order(pair, side)
-                end = self.centre[before][axis] + self.half[before][axis]
-                start = self.centre[after][axis] - self.half[after][axis]
-                big_m = self._latest_end(before, axis) + gap - self.shapes.fixed_corner[after, axis]
-                self._demand(end + gap <= start + max(0.0, float(big_m)) * (1 - holds))
+                both = self.program.length(0, 1)
+                self.program.demand(both >= self.exists[pair[0]] + self.exists[pair[1]] - 1)
+            first, second = (self._box(body) for body in pair)
+            self.beside[pair] = self.program.keep_apart(first, second, sides, gap, both)
+
+    def _box(self, body: int) -> Box:
+        latest = [self._latest_end(body, axis) for axis in (0, 1)]
+        return Box(self.centre[body], self.half[body], self.shapes.fixed_corner[body], latest)
 
     def _measure_flows(self) -> None:
         for flow in self.scope.flows:
-            self.length[flow] = [self._amount(0, None), self._amount(0, None)]
-            for axis, length in enumerate(self.length[flow]):
+            self.length[flow] = []
+            for axis in (0, 1):
                 span = self._port(flow.first, flow.first_port, axis)
                 span = span - self._port(flow.second, flow.second_port, axis)
-                relief = self._relief(flow, axis)
-                self._demand(length >= span - relief)
-                self._demand(length >= -span - relief)
+                longest = self._longest(flow, axis)
+                self.length[flow].append(self.program.distance(span, longest, self._runs(flow)))
 
     def _cut_by_port_depth(self) -> None:
         """A flow is at least as long as its ports lie behind the sides that face each other."""
@@ -157,25 +145,26 @@ class Model:
             for side, holds in self.beside[pair].items():
                 least[side // 2] += self.scope.instance.clearances.get(pair, 0.0) * holds
             for axis in (0, 1):
-                self._demand(lengths[axis] >= least[axis] - self._relief(flow, axis))
+                slack = lengths[axis] - least[axis]
+                self.program.demand_if(self._runs(flow), slack, self._longest(flow, axis))
 
     def _share_out_poses(self, pair: Pair, body: int) -> dict[int, dict[int, Linear]]:
         """By side and pose, the product of the two decisions."""
         posed, beside = self.posed[body], self.beside[pair]
         if len(posed) == 1:
             return {side: dict.fromkeys(posed, holds) for side, holds in beside.items()}
-        shares = {side: {pose: self._amount(0, 1) for pose in posed} for side in beside}
+        shares = {side: {pose: self.program.length(0, 1) for pose in posed} for side in beside}
         for side, holds in beside.items():
-            self._demand(sum(shares[side].values()) == holds)
+            self.program.demand(sum(shares[side].values()) == holds)
         for pose, taken in posed.items():
-            self._demand(sum(shares[side][pose] for side in beside) <= taken)
+            self.program.demand(sum(shares[side][pose] for side in beside) <= taken)
         return shares
 
     def _cut_by_triangles(self) -> None:
         """Two flows from one port together span at least the distance between their far ends."""
         fans: dict[tuple[int, int], list[tuple[int, int, FlowRow]]] = defaultdict(list)
         for flow in sorted(self.length, key=lambda flow: -flow.weight):
-            if isinstance(self._lapsed(flow), int):
+            if isinstance(sum(self._runs(flow)), int):
                 fans[flow.first, flow.first_port].append((flow.second, flow.second_port, flow))
                 fans[flow.second, flow.second_port].append((flow.first, flow.first_port, flow))
         most = max(2, int((2 * _MOST_TRIANGLES / max(1, len(fans))) ** 0.5))
@@ -190,29 +179,22 @@ class Model:
                     least[side // 2] += depth * holds if depth > 0 else 0
                 for axis in (0, 1):
                     if not isinstance(least[axis], int):
-                        self._demand(
+                        self.program.demand(
                             self.length[one[2]][axis] + self.length[other[2]][axis] >= least[axis]
                         )
 
     def _least_depth(self, body: int, port: int, axis: int, sign: int) -> float:
         return min(self.scope.depth(pose, port, axis, sign) for pose in self.posed[body])
 
-    def _lapsed(self, flow: FlowRow) -> Linear:
-        """0 if the flow runs, and at least 1 if not."""
-        return (
-            3 - self.chosen.get(flow.option, 1) - self.exists[flow.first] - self.exists[flow.second]
-        )
+    def _runs(self, flow: FlowRow) -> list[Linear]:
+        return [self.chosen.get(flow.option, 1), self.exists[flow.first], self.exists[flow.second]]
 
-    def _relief(self, flow: FlowRow, axis: int) -> Linear:
-        lapsed = self._lapsed(flow)
-        if isinstance(lapsed, int):
-            return 0
+    def _longest(self, flow: FlowRow, axis: int) -> float:
         ends = (flow.first, flow.first_port), (flow.second, flow.second_port)
         beyond = sum(
             max(0.0, -self._least_depth(*end, axis, sign)) for end in ends for sign in (-1, 1)
         )
-        longest = max(self._latest_end(body, axis) for body, _ in ends) + beyond
-        return longest * lapsed
+        return max(self._latest_end(body, axis) for body, _ in ends) + beyond
 
     def _latest_end(self, body: int, axis: int) -> float:
         if not self.scope.is_fixed(body):
@@ -227,25 +209,3 @@ class Model:
         return sum(
             float(values[pose]) * on for pose, on in self.posed[body].items() if values[pose]
         )
-
-    def _one_of(self, keys: list[int], total: Linear) -> dict[int, Linear]:
-        if len(keys) == 1 and isinstance(total, int):
-            return {keys[0]: total}
-        switches = {key: self.pyomo.switches.add() for key in keys}
-        self._demand(sum(switches.values()) == total)
-        return switches
-
-    def _amount(self, least: float, most: float | None) -> Linear:
-        variable = self.pyomo.amounts.add()
-        variable.bounds = least, most
-        return variable
-
-    def _demand(self, rule: Any) -> None:
-        if isinstance(rule, bool):
-            self.is_void |= not rule
-        else:
-            self.pyomo.rules.add(rule)
-
-
-def _value(expression: Linear) -> float:
-    return float(pyo.value(expression, exception=False) or 0.0)

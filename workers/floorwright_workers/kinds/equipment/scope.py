@@ -1,8 +1,4 @@
-"""What an exact model may decide: everything, a part of a proof, or a neighbourhood.
-
-For bodies `first < second`, side `2 * axis` means that `first` comes before `second` along the
-axis, and side `2 * axis + 1` that it comes after.
-"""
+"""What an exact model may decide: everything, a part of a proof, or a neighbourhood."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -12,11 +8,9 @@ from itertools import combinations, pairwise, product
 
 import numpy as np
 
+from floorwright_workers.common.sides import SIDES, Pair, in_order
 from floorwright_workers.kinds.equipment.arrangement import SLACK
 from floorwright_workers.kinds.equipment.plant import FlowRow, Instance
-
-Pair = tuple[int, int]
-SIDES = (0, 1, 2, 3)
 
 
 @dataclass(frozen=True)
@@ -140,7 +134,3 @@ class Scope:
         """How far a port lies behind the side of its unit that faces towards `sign`."""
         shapes = self.instance.plant.shapes
         return float(shapes.half[pose, axis] - sign * shapes.offset[pose, axis, port])
-
-
-def in_order(pair: Pair, side: int) -> Pair:
-    return (pair[1], pair[0]) if side % 2 else pair

@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from floorwright_workers.common.sides import Pair
 from floorwright_workers.kinds.equipment.plant import Instance
-from floorwright_workers.kinds.equipment.scope import Pair, Scope
+from floorwright_workers.kinds.equipment.scope import Scope
 
 _MOST_CHOICES = 16
 

@@ -1,0 +1,79 @@
+"""Solves large generated problems: the time to the first layout, the costs, and a worker's memory."""
+
+import argparse
+import math
+import random
+from collections.abc import Callable
+
+import floorwright
+from benchmarks import service
+from floorwright.v1 import EventType, Floor, Problem, SolveOptions
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("cases", nargs="*", default=["equipment:1000", "blocks:300", "slots:500"])
+    parser.add_argument("--seconds", type=float, default=10)
+    arguments = parser.parse_args()
+    print(f"{'case':<18}{'first at':>9}{'first cost':>14}{'last cost':>14}{'time':>7}{'MB':>6}")
+    for case in arguments.cases:
+        kind, _, count = case.partition(":")
+        problem = generated(kind, int(count))
+        with service.client() as client:
+            job = client.create_job(problem, SolveOptions(time_limit_seconds=arguments.seconds))
+            events = list(client.watch_job(job.id))
+            first = next(one.result for one in events if one.type == EventType.EVENT_TYPE_INCUMBENT)
+            last = client.wait(job.id)
+            print(
+                f"{case:<18}{first.seconds_to_best:>9.2f}{first.objective:>14.0f}"
+                f"{floorwright.evaluate(problem, last.layout).objective:>14.0f}"
+                f"{last.seconds:>7.1f}{service.peak_worker_megabytes():>6.0f}",
+                *last.warnings,
+                flush=True,
+            )
+
+
+def generated(kind: str, count: int, seed: int = 0) -> Problem:
+    """Each item sends five flows: four to items close to it in number, and one to any."""
+    rng, problem = random.Random(seed), Problem(name=f"{kind}-{count}")
+    _ITEMS[kind](problem, [str(number) for number in range(count)], rng)
+    for source in range(count):
+        for reach in (2, 5, 10, 20, count - 1):
+            target = (source + rng.randint(1, reach)) % count
+            problem.flows.add(source=str(source), target=str(target), amount=rng.randint(1, 20))
+    return problem
+
+
+def _square_floor(problem: Problem, area: float) -> None:
+    problem.floor.CopyFrom(Floor(width=math.sqrt(area), height=math.sqrt(area)))
+
+
+def _equipment(problem: Problem, names: list[str], rng: random.Random) -> None:
+    units = problem.equipment_layout.units
+    for name in names:
+        units.add(id=name, width=rng.randint(2, 8), height=rng.randint(2, 8))
+    _square_floor(problem, sum(unit.width * unit.height for unit in units) / 0.6)
+
+
+def _blocks(problem: Problem, names: list[str], rng: random.Random) -> None:
+    departments = problem.block_layout.departments
+    for name in names:
+        departments.add(id=name, area=rng.randint(10, 100), max_aspect_ratio=4)
+    _square_floor(problem, sum(one.area for one in departments))
+
+
+def _slots(problem: Problem, names: list[str], rng: random.Random) -> None:
+    for number, name in enumerate(names):
+        y, x = divmod(number, math.isqrt(len(names)))
+        problem.slot_layout.machines.add(id=name)
+        problem.slot_layout.slots.add(id=name, x=x, y=y)
+
+
+_ITEMS: dict[str, Callable[[Problem, list[str], random.Random], None]] = {
+    "equipment": _equipment,
+    "blocks": _blocks,
+    "slots": _slots,
+}
+
+if __name__ == "__main__":
+    main()

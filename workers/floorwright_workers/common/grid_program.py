@@ -1,0 +1,76 @@
+"""A program whose lengths are whole steps of a grid, for CP-SAT."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
+
+from ortools.sat.python import cp_model
+
+from floorwright_workers.budget import Budget
+from floorwright_workers.common import cp_sat
+from floorwright_workers.common.outcome import Outcome, Terms
+from floorwright_workers.common.program import Linear, Program
+
+_Key = TypeVar("_Key")
+_ROUNDING = 1e-9
+_LARGEST = 2**50
+
+
+class GridProgram(Program):
+    """`style` picks the solver's parameters. Costs are rounded down, so a bound stays a bound."""
+
+    def __init__(self, step: float, weight_step: float, style: int = 0) -> None:
+        self.step, self._weight_step, self._style = step, weight_step, style
+        self.sat = cp_model.CpModel()
+        self.always = self.sat.new_constant(1)
+        self._values: cp_sat.Values | None = None
+
+    def up(self, length: float) -> Linear:
+        return math.ceil(length / self.step - _ROUNDING)
+
+    def down(self, length: float) -> Linear:
+        return math.floor(length / self.step + _ROUNDING)
+
+    def weight(self, weight: float) -> Linear:
+        return min(_LARGEST, math.floor(weight / self._weight_step * (1 + 1e-11)))
+
+    def switch(self) -> Linear:
+        return self.sat.new_bool_var("")
+
+    def one_of(self, keys: Sequence[_Key], present: Linear = None) -> dict[_Key, Linear]:
+        present = self.always if present is None else present
+        if len(keys) == 1:
+            return {keys[0]: present}
+        switches = {key: self.switch() for key in keys}
+        self.sat.add_exactly_one([~present, *switches.values()])
+        return switches
+
+    def length(self, least: float, most: float) -> Linear:
+        low, high = self.up(least), self.down(most)
+        self.demand(low <= high)
+        return self.sat.new_int_var(low, max(low, high), "")
+
+    def demand(self, rule: Any) -> None:
+        if rule is not True:
+            self.sat.add(rule)
+
+    def demand_if(self, switches: Sequence[Linear], slack: Linear, shortfall: float) -> None:
+        self.sat.add(slack >= 0).only_enforce_if(list(switches))
+
+    def solve(
+        self, cost: Linear, budget: Budget, terms: Terms, on_solution: Callable[[], None]
+    ) -> Outcome:
+        def take(values: cp_sat.Values) -> None:
+            self._values = values
+            on_solution()
+
+        unit = self.step * self._weight_step
+        return cp_sat.solve(self.sat, cost, unit, self._style, budget, terms, take)
+
+    def value(self, expression: Linear) -> float:
+        if self._values is None:
+            raise RuntimeError("there is no solution to read")
+        return self._values(expression)
+
+    def measure(self, length: Linear) -> float:
+        return self.step * self.value(length)

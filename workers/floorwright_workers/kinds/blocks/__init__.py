@@ -1,0 +1,30 @@
+"""The engines for `block_layout`, the unequal-area problem."""
+
+from collections.abc import Sequence
+
+from floorwright.v1 import Problem
+from floorwright_workers.portfolio import Engine, Lane, Portfolio, at_most, search_and_prove
+
+# Beyond this many departments a proof is out of reach.
+PROVABLE_DEPARTMENTS = 9
+
+
+def _bodies(problem: Problem) -> int:
+    return len(problem.block_layout.departments) + len(problem.floor.obstacles)
+
+
+def _plan(problem: Problem, engines: Sequence[str], cpus: int) -> list[Lane]:
+    free = sum(not one.HasField("fixed") for one in problem.block_layout.departments)
+    if free <= PROVABLE_DEPARTMENTS:
+        return search_and_prove(engines, cpus, 0.95 if free <= 7 else 0.5, 0.02 * free**2)
+    return search_and_prove(engines, cpus, 0.1 if free <= 15 else 0.0, 5.0)
+
+
+PORTFOLIO = Portfolio(
+    opening=f"{__name__}.opening",
+    engines={
+        "search": Engine(f"{__name__}.search:search"),
+        "milp": Engine(f"{__name__}.milp:milp", at_most(_bodies, 70, "departments and obstacles")),
+    },
+    plan=_plan,
+)

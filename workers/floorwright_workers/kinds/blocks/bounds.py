@@ -1,0 +1,45 @@
+"""What can be said of a block problem without solving it."""
+
+import numpy as np
+
+from floorwright import limits
+from floorwright.faults import quoted
+from floorwright_workers.common.sides import room_by_side
+from floorwright_workers.kinds.blocks.hall import SLACK, Instance, centres
+
+
+def pair_bound(instance: Instance) -> float:
+    """Each pair as close as its shortest sides allow, and two fixed ones where they are."""
+    (first, second), movable = instance.links, instance.movable
+    half = np.concatenate([instance.shortest, instance.anchors[:, 2:]]) / 2
+    length = (half[first] + half[second]).min(axis=1)
+    fixed, centre = first >= movable, centres(instance.anchors)
+    span = np.abs(centre[first[fixed] - movable] - centre[second[fixed] - movable])
+    length[fixed] = np.hypot(*span.T) if instance.is_euclidean else span.sum(axis=1)
+    return float(instance.weight[first, second] @ length)
+
+
+def plain_infeasibility(instance: Instance) -> str:
+    floor, movable, anchors = instance.problem.floor, instance.movable, instance.anchors
+    fits = f"fit the {floor.width:g} × {floor.height:g} floor"
+
+    def name(body: int) -> str:
+        return f"department {quoted(instance.ids[body])}"
+
+    for body in range(movable):
+        if instance.least[body] > np.sqrt(instance.area[body]) + SLACK:
+            return f"{name(body)} has too little area for its min_side"
+        if (instance.shortest[body] > instance.longest[body] + SLACK).any():
+            return f"{name(body)} does not {fits} in any permitted shape"
+    fixed = len(instance.ids) - movable
+    room = room_by_side(centres(anchors), anchors[:, 2:] / 2).max(axis=2) if fixed else anchors
+    for at in range(fixed):
+        if (anchors[at, :2] + anchors[at, 2:] > instance.floor + 10 * SLACK).any():
+            return f"{name(movable + at)} does not {fits} where it is fixed"
+        for other in np.flatnonzero(room[at, at + 1 :] < -10 * SLACK) + at + 1:
+            what = name(movable + other) if other < fixed else "an obstacle"
+            return f"the fixed {name(movable + at)} overlaps {what}"
+    if instance.area.sum() > instance.free_area * (1 + limits.TOLERANCE):
+        needed, free = np.array([instance.area.sum(), instance.free_area]) * instance.lengths.unit**2
+        return f"the departments that can move need an area of {needed:g}, but {free:g} is free"
+    return ""

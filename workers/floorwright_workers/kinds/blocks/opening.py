@@ -1,0 +1,36 @@
+"""What happens before any block engine runs."""
+
+from floorwright.v1 import BlockLayout, Floor, Layout, Problem
+from floorwright_workers.board import Board
+from floorwright_workers.budget import Budget
+from floorwright_workers.kinds.blocks.annealers import Annealers
+from floorwright_workers.kinds.blocks.bounds import pair_bound, plain_infeasibility
+from floorwright_workers.kinds.blocks.finishing import Finisher
+from floorwright_workers.kinds.blocks.hall import NO_BAYS, Instance, prepare
+
+__all__ = ["open_board", "plain_infeasibility", "prepare", "warm_up"]
+
+_MENDING_WORK = 0.3
+
+
+def warm_up() -> None:
+    departments = [BlockLayout.Department(id=name, area=1) for name in "ab"]
+    floor, blocks = Floor(width=2, height=2), BlockLayout(departments=departments)
+    annealers = Annealers(prepare(Problem(floor=floor, block_layout=blocks)), 0)
+    annealers.slice(annealers.scattered(), NO_BAYS, 1.0, Budget(0))
+    annealers.melt(annealers.scattered(), 1.0, Budget(0))
+
+
+def open_board(instance: Instance, start: Layout | None, board: Board) -> None:
+    board.raise_bound(instance.costs.bound(pair_bound(instance)))
+    finisher, budget = Finisher(instance, 0, board), Budget(_MENDING_WORK, counts_work=True)
+    if not instance.movable:
+        drawing, bay_axis = instance.from_layout(Layout())
+        if not finisher.offer(drawing, bay_axis):
+            board.raise_bound(float("inf"), "the fixed departments do not stand in bays")
+    elif start is not None and not board.standing.incumbent:
+        drawing, bay_axis = instance.from_layout(start)
+        finisher.finish(drawing, bay_axis, budget.portion(_MENDING_WORK / 3))
+        if not board.standing.incumbent:
+            mended = Annealers(instance, 0).slice(drawing, bay_axis, 0.1, budget.portion(0.1))
+            finisher.finish(mended, bay_axis, budget)
