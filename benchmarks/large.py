@@ -1,4 +1,4 @@
-"""Solves large generated problems: the time to the first layout, the costs, and a worker's memory."""
+"""Solves large generated problems: time to the first layout, costs, and a worker's memory."""
 
 import argparse
 import math

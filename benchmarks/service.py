@@ -7,6 +7,7 @@ from pathlib import Path
 import psutil
 
 from floorwright import Client
+from floorwright.v1 import Problem, Result, SolveOptions
 from floorwright_service.embedded import embedded_gateway
 
 
@@ -14,6 +15,16 @@ from floorwright_service.embedded import embedded_gateway
 def client(cpus: int = 0) -> Iterator[Client]:
     with embedded_gateway(cpus) as address, Client(address) as connected:
         yield connected
+
+
+def solve_until(client: Client, problem: Problem, options: SolveOptions, cost: float) -> Result:
+    """Cancels the job once it reaches `cost`, which may be rounded to two decimals."""
+    job = client.create_job(problem, options)
+    for event in client.watch_job(job.id):
+        if event.result.HasField("objective") and event.result.objective < cost + 0.005:
+            client.cancel_job(job.id)
+            break
+    return client.wait(job.id)
 
 
 def peak_worker_megabytes() -> float:

@@ -26,6 +26,11 @@ def main() -> None:
     parser.add_argument("--seeds", default="1,2,3")
     parser.add_argument("--engines", default="")
     parser.add_argument("--seconds", type=float, help="in place of each row's time limit")
+    parser.add_argument(
+        "--until",
+        choices=["reference", "max_cost"],
+        help="end a run once it costs no more than this column, unless its row has a max_gap",
+    )
     parser.add_argument("--out", type=Path, help="a folder for each run's result")
     arguments = parser.parse_args()
     with arguments.targets.open(newline="", encoding="utf-8-sig") as file:
@@ -53,7 +58,8 @@ def _holds(client: floorwright.Client, row: dict[str, str], arguments: argparse.
             seed=seed,
             engines=filter(None, arguments.engines.split(",")),
         )
-        result = client.solve(problem, options)
+        enough = float(row[arguments.until]) if arguments.until and not row["max_gap"] else -1.0
+        result = service.solve_until(client, problem, options, enough)
         costs.append(_checked_cost(problem, result))
         gap = result.gap if result.HasField("gap") else math.inf
         gaps.append(0.0 if result.status == Status.STATUS_OPTIMAL else gap)

@@ -1,4 +1,4 @@
-"""Races slot layouts against SciPy's `quadratic_assignment`, on the same cores, one after the other.
+"""Races slot layouts against SciPy's `quadratic_assignment`, in turn on the same cores.
 
 Each of SciPy's two methods is restarted from random points on every core. Our time is the median
 over the seeds of when a job first reports a cost no higher than SciPy's best.
@@ -69,13 +69,15 @@ def _restarted(file: Path, method: str, seconds: float, seed: int) -> tuple[floa
 def _time_to_reach(
     client: floorwright.Client, problem: Problem, cost: float, seconds: float, seed: int
 ) -> float:
-    job = client.create_job(problem, SolveOptions(time_limit_seconds=seconds, seed=seed))
+    options = SolveOptions(time_limit_seconds=seconds, seed=seed)
+    job = client.create_job(problem, options)
     results = (event.result for event in client.watch_job(job.id))
-    reached = (one for one in results if one.HasField("objective") and one.objective <= cost)
-    result = next(reached, None)
+    first = next(
+        (one for one in results if one.HasField("objective") and one.objective <= cost), None
+    )
     client.cancel_job(job.id)
     client.wait(job.id)
-    return result.seconds_to_best if result else math.inf
+    return first.seconds_to_best if first else math.inf
 
 
 if __name__ == "__main__":

@@ -139,7 +139,9 @@ def random_flows(rng, names, count):
 def random_blocks(seed, count=3, fill=None, anchors=True, **more):
     rng = random.Random(seed)
     limits = [{"ratio": 3}, {"ratio": 5}, {"min_side": 1.2}, {}]
-    departments = [department(f"d{at}", rng.randint(4, 12), **rng.choice(limits)) for at in range(count)]
+    departments = [
+        department(f"d{at}", rng.randint(4, 12), **rng.choice(limits)) for at in range(count)
+    ]
     area = sum(one["area"] for one in departments) / (fill or rng.uniform(0.6, 0.9))
     width = area**0.5 * rng.choice([1, 1.3])
     obstacles = [rect(rng.randint(0, 3), rng.randint(0, 2), 1, 1)] * (anchors and seed % 4 == 1)
@@ -157,7 +159,9 @@ def random_slots(seed, count=5):
     if seed % 3:
         draw = rng.randint if seed % 3 == 1 else rng.uniform
         places = [[draw(0, 9) for _ in range(size)] for _ in range(size)]
-    fixed = dict(zip(names, rng.sample([f"s{at}" for at in range(size)], seed % 4 % 3), strict=False))
+    fixed = dict(
+        zip(names, rng.sample([f"s{at}" for at in range(size)], seed % 4 % 3), strict=False)
+    )
     return slots(names, places, random_flows(rng, names, 3 * count), fixed)
 
 

@@ -36,7 +36,9 @@ def test_a_wrong_shape_is_named(row, text):
 
 
 def test_fixed_departments_and_obstacles_count():
-    problem = blocks([department("a", 8, fixed=rect(0, 0, 2, 4)), TWO[1]], obstacles=[rect(5, 5, 1, 1)])
+    problem = blocks(
+        [department("a", 8, fixed=rect(0, 0, 2, 4)), TWO[1]], obstacles=[rect(5, 5, 1, 1)]
+    )
     assert broken(problem, placed(*GOOD)) == [(Rule.RULE_FIXED, "a"), (Rule.RULE_OBSTACLE, "b")]
 
 

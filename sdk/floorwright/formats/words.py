@@ -15,7 +15,7 @@ def is_number(word: str) -> bool:
 
 
 class Words:
-    """Each method takes the next word. `what` names it for the message if it is not as it must be."""
+    """Each method takes the next word. `what` names it in the message if it is wrong."""
 
     def __init__(self, text: str, source: str) -> None:
         self.line = 1  # of the word that was taken last

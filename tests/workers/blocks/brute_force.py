@@ -69,7 +69,9 @@ def bay_optimum(problem):
                 width, y = sum(one.area for one in order[first:last]) / sides[1 - axis], 0
                 for one in order[first:last]:
                     height = one.area / width
-                    rows.append((one.id, *((y, x, height, width) if axis else (x, y, width, height))))
+                    rows.append(
+                        (one.id, *((y, x, height, width) if axis else (x, y, width, height)))
+                    )
                     y += height
                 x += width
             verdict = evaluate(problem, placed(*rows))

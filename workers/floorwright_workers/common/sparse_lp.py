@@ -9,15 +9,19 @@ from floorwright_workers.common.compiled import Floats, Ints
 
 Term = tuple[ArrayLike, ArrayLike]  # by row: a column, and its coefficient
 
-_PIVOTS_AT_ONCE = 400
+_OPTIONS: dict[str, float | str] = {
+    "threads": 1,
+    "presolve": "off",
+    "simplex_iteration_limit": 400,  # between looks at the budget
+    "primal_feasibility_tolerance": 1e-9,
+}
 
 
 class SparseLp:
     def __init__(self) -> None:
         self._highs = highspy.Highs()  # type: ignore[no-untyped-call]
         self._highs.silent()
-        options = {"threads": 1, "presolve": "off", "simplex_iteration_limit": _PIVOTS_AT_ONCE}
-        for name, value in (options | {"primal_feasibility_tolerance": 1e-9}).items():
+        for name, value in _OPTIONS.items():
             self._highs.setOptionValue(name, value)
 
     def columns(self, least: ArrayLike, most: ArrayLike, cost: ArrayLike = 0.0) -> Ints:
@@ -25,7 +29,7 @@ class SparseLp:
         low, high, costs = np.broadcast_arrays(*map(np.asarray, (least, most, cost)))
         first, none = self._highs.getNumCol(), np.zeros(0, np.int32)
         self._highs.addCols(
-            low.size, costs.ravel(), low.ravel(), np.maximum(low, high).ravel(), 0, none, none, none
+            low.size, costs.ravel(), low.ravel(), np.maximum(low, high).ravel(), 0, none, none, []
         )
         return first + np.arange(low.size).reshape(low.shape)
 
@@ -35,7 +39,9 @@ class SparseLp:
         low, high, *flat = (one.ravel() for one in np.broadcast_arrays(least, most, *parts))
         columns, values = np.stack(flat[::2], axis=1), np.stack(flat[1::2], axis=1)
         starts = np.arange(len(low)) * len(terms)
-        self._highs.addRows(len(low), low, high, values.size, starts, columns.ravel(), values.ravel())
+        self._highs.addRows(
+            len(low), low, high, values.size, starts, columns.ravel(), values.ravel()
+        )
 
     def solve(self, budget: Budget) -> Floats | None:
         """The least solution, or None if there is none or the budget ends first."""

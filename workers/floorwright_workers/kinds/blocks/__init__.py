@@ -6,7 +6,7 @@ from floorwright.v1 import Problem
 from floorwright_workers.portfolio import Engine, Lane, Portfolio, at_most, search_and_prove
 
 # Beyond this many departments a proof is out of reach.
-PROVABLE_DEPARTMENTS = 9
+PROVABLE_DEPARTMENTS = 7
 
 
 def _bodies(problem: Problem) -> int:
@@ -16,7 +16,7 @@ def _bodies(problem: Problem) -> int:
 def _plan(problem: Problem, engines: Sequence[str], cpus: int) -> list[Lane]:
     free = sum(not one.HasField("fixed") for one in problem.block_layout.departments)
     if free <= PROVABLE_DEPARTMENTS:
-        return search_and_prove(engines, cpus, 0.95 if free <= 7 else 0.5, 0.02 * free**2)
+        return search_and_prove(engines, cpus, 0.95 if free <= 6 else 0.5, 0.02 * free**2)
     return search_and_prove(engines, cpus, 0.1 if free <= 15 else 0.0, 5.0)
 
 

@@ -36,10 +36,12 @@ def plain_infeasibility(instance: Instance) -> str:
     for at in range(fixed):
         if (anchors[at, :2] + anchors[at, 2:] > instance.floor + 10 * SLACK).any():
             return f"{name(movable + at)} does not {fits} where it is fixed"
-        for other in np.flatnonzero(room[at, at + 1 :] < -10 * SLACK) + at + 1:
+        for other in (np.flatnonzero(room[at, at + 1 :] < -10 * SLACK) + at + 1).tolist():
             what = name(movable + other) if other < fixed else "an obstacle"
             return f"the fixed {name(movable + at)} overlaps {what}"
     if instance.area.sum() > instance.free_area * (1 + limits.TOLERANCE):
-        needed, free = np.array([instance.area.sum(), instance.free_area]) * instance.lengths.unit**2
+        needed, free = (
+            np.array([instance.area.sum(), instance.free_area]) * instance.lengths.unit**2
+        )
         return f"the departments that can move need an area of {needed:g}, but {free:g} is free"
     return ""

@@ -30,7 +30,7 @@ class Cells(NamedTuple):
     trial: Singles
     share: Singles  # a half for a cell that moves, as its links to others that do count twice
     moved: Indices
-    count: Ints  # one number: how many have moved
+    size: Ints  # one number: how many have moved
 
 
 def new_cells(weight: Floats, cells: int, is_euclidean: bool) -> Cells:
@@ -66,27 +66,27 @@ def length(is_euclidean: bool, across: np.float32, along: np.float32) -> np.floa
 @inline
 def move(cells: Cells, cell: int, x: float, y: float) -> None:
     cells.trial[0, cell], cells.trial[1, cell], cells.share[cell] = x, y, 0.5
-    cells.moved[cells.count[0]] = cell
-    cells.count[0] += 1
+    cells.moved[cells.size[0]] = cell
+    cells.size[0] += 1
 
 
 @inline
 def settle(cells: Cells, keep: bool) -> None:
     """Keeps the move, or takes it back."""
     source, target = (cells.trial, cells.now) if keep else (cells.now, cells.trial)
-    for index in range(cells.count[0]):
+    for index in range(cells.size[0]):
         cell = cells.moved[index]
         target[0, cell], target[1, cell], cells.share[cell] = source[0, cell], source[1, cell], 1.0
-    cells.count[0] = 0
+    cells.size[0] = 0
 
 
 @inline
 def trial_cost(cells: Cells, cost: float) -> float:
     """The cost after the move, given that before it."""
-    if 3 * cells.count[0] > len(cells.moved):
+    if 3 * cells.size[0] > len(cells.moved):
         return _total(cells)
     change, now, trial, euclidean = np.float32(0), cells.now, cells.trial, cells.is_euclidean
-    for index in range(cells.count[0]):
+    for index in range(cells.size[0]):
         cell = cells.moved[index]
         x, y, old_x, old_y = trial[0, cell], trial[1, cell], now[0, cell], now[1, cell]
         if cells.is_dense:

@@ -6,11 +6,11 @@ import numpy as np
 
 from floorwright_workers.board import Board
 from floorwright_workers.budget import Budget
-from floorwright_workers.kinds.blocks.hall import NO_BAYS, SLACK, Drawing, Instance
-from floorwright_workers.kinds.blocks.reshaping import improved
+from floorwright_workers.kinds.blocks.hall import NO_BAYS, SLACK, Drawing, Instance, centres
+from floorwright_workers.kinds.blocks.reshaping import QUICKLY_RESHAPED, improved
 
 _RIGID = 1e-5  # with less spare floor than this, relative positions leave nothing to decide
-_HOPELESS = 1.1  # the second stage does not lift a layout from this far behind the incumbent
+_HOPELESS = 1.12  # the second stage does not lift a layout from this far behind the incumbent
 _MOST_RESHAPED = 600
 
 
@@ -22,24 +22,40 @@ class Finisher:
         """Offers the drawing and what the second stage makes of it. Returns the better cost."""
         instance, cost = self._instance, math.inf
         bay_axis = bay_axis if instance.needs_bays else NO_BAYS
-        is_rigid = False
-        if self._keeps_its_shapes(rough) and self.offer(rough, bay_axis):
-            cost, is_rigid = instance.cost(rough), instance.spare < _RIGID
-        hopeless = cost < math.inf and cost * instance.costs.unit > _HOPELESS * self._board.standing.cost
-        if is_rigid or hopeless or instance.bodies > _MOST_RESHAPED:
+        if self.is_hopeless(rough):
             return cost
-        drawing = improved(instance, rough, bay_axis, self._rng, budget)
+        exact = self._shrunk(rough, bay_axis)
+        if exact is not None and self.offer(exact, bay_axis):
+            cost = instance.cost(exact)
+        if not self._is_worth_reshaping(cost, budget):
+            return cost
+        drawing = improved(instance, rough, bay_axis, self._rng, budget, self.is_hopeless)
         if drawing is not None and self.offer(drawing, bay_axis):
             cost = min(cost, instance.cost(drawing))
         return cost
 
+    def is_hopeless(self, drawing: Drawing) -> bool:
+        cost = self._instance.cost(drawing) * self._instance.costs.unit
+        return cost > _HOPELESS * self._board.standing.cost
+
+    def _is_worth_reshaping(self, cost: float, budget: Budget) -> bool:
+        instance, best = self._instance, self._board.standing.cost / self._instance.costs.unit
+        if instance.bodies > _MOST_RESHAPED or (instance.spare < _RIGID and cost < math.inf):
+            return False
+        is_late_record = budget.progress > 0.5 and cost < 1.02 * best
+        return instance.bodies <= QUICKLY_RESHAPED or best == math.inf or is_late_record
+
     def offer(self, drawing: Drawing, bay_axis: int) -> bool:
         return self._board.offer(self._instance.to_layout(drawing, bay_axis))
 
-    def _keeps_its_shapes(self, drawing: Drawing) -> bool:
-        """Stricter than the checker, so that no layout gains from its allowance."""
-        instance, size = self._instance, drawing[: self._instance.movable, 2:]
-        return bool(
-            (size.min(axis=1) >= instance.least - SLACK / 10).all()
-            and np.allclose(size.prod(axis=1), instance.area, rtol=1e-7, atol=0)
-        )
+    def _shrunk(self, cells: Drawing, bay_axis: int) -> Drawing | None:
+        """Each department in the middle of its cell, if all fit without the checker's allowance."""
+        instance, axis = self._instance, max(0, bay_axis)
+        size = cells[: instance.movable, 2:].copy()
+        fits = (size.min(axis=1) >= instance.least - SLACK / 10).all()
+        if not fits or (size.prod(axis=1) < instance.area * (1 - 1e-9)).any():
+            return None
+        size[:, axis] = np.minimum(size[:, axis], instance.longest[:, axis] + SLACK / 10)
+        size[:, 1 - axis] = instance.area / size[:, axis]
+        corner = centres(cells[: instance.movable]) - size / 2
+        return instance.with_anchors(np.concatenate([corner, size], axis=1))

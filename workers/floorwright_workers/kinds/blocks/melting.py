@@ -113,7 +113,9 @@ def _swap(melt: Melt, temperature: float, one: int) -> None:
     growth = math.sqrt(melt.quarter_area[one] / melt.quarter_area[other])
     shift_x = shift_y = 0.0
     if uniform(melt.dice) < 0.5:  # neighbours in a row trade places within the same stretch
-        if abs(x - u) / (half + other_half) > abs(y - v) / (body[HALF_Y, one] + body[HALF_Y, other]):
+        if abs(x - u) / (half + other_half) > abs(y - v) / (
+            body[HALF_Y, one] + body[HALF_Y, other]
+        ):
             shift_x, growth = math.copysign(1.0, x - u) * (half - other_half), half / other_half
         else:
             shift_y = math.copysign(1.0, y - v) * (body[HALF_Y, one] - body[HALF_Y, other])

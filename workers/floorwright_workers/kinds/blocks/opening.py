@@ -3,7 +3,7 @@
 from floorwright.v1 import BlockLayout, Floor, Layout, Problem
 from floorwright_workers.board import Board
 from floorwright_workers.budget import Budget
-from floorwright_workers.kinds.blocks.annealers import Annealers
+from floorwright_workers.kinds.blocks.annealers import Annealers, Recipe
 from floorwright_workers.kinds.blocks.bounds import pair_bound, plain_infeasibility
 from floorwright_workers.kinds.blocks.finishing import Finisher
 from floorwright_workers.kinds.blocks.hall import NO_BAYS, Instance, prepare
@@ -17,8 +17,8 @@ def warm_up() -> None:
     departments = [BlockLayout.Department(id=name, area=1) for name in "ab"]
     floor, blocks = Floor(width=2, height=2), BlockLayout(departments=departments)
     annealers = Annealers(prepare(Problem(floor=floor, block_layout=blocks)), 0)
-    annealers.slice(annealers.scattered(), NO_BAYS, 1.0, Budget(0))
-    annealers.melt(annealers.scattered(), 1.0, Budget(0))
+    annealers.slice(annealers.scattered(), NO_BAYS, 1.0, Recipe(0.1), Budget(0))
+    annealers.melt(annealers.scattered(), 1.0, Recipe(0.1), Budget(0))
 
 
 def open_board(instance: Instance, start: Layout | None, board: Board) -> None:
@@ -32,5 +32,6 @@ def open_board(instance: Instance, start: Layout | None, board: Board) -> None:
         drawing, bay_axis = instance.from_layout(start)
         finisher.finish(drawing, bay_axis, budget.portion(_MENDING_WORK / 3))
         if not board.standing.incumbent:
-            mended = Annealers(instance, 0).slice(drawing, bay_axis, 0.1, budget.portion(0.1))
-            finisher.finish(mended, bay_axis, budget)
+            annealers, cooling = Annealers(instance, 0), budget.portion(_MENDING_WORK / 3)
+            (cells,) = annealers.slice(drawing, bay_axis, 0.1, Recipe(0.01), cooling)
+            finisher.finish(instance.with_anchors(cells), bay_axis, budget)

@@ -8,7 +8,7 @@ from floorwright_workers.kinds.blocks.tree import AXIS, PARENT, Tree
 
 
 def plant(drawing: Drawing, area: Floats, box: Floats, bay_axis: int) -> Tree:
-    """`drawing` and `area` have a row for each leaf. Rectangles of no size never count as crossed."""
+    """`drawing` and `area` have a row for each leaf. A rectangle of no size is never crossed."""
     leaves, nodes = len(area), 2 * len(area)
     tree = Tree(
         leaves,

@@ -4,6 +4,8 @@ It is an LP. The area of a department, width × height ≥ a, is convex, and ent
 that are added until every area is full. A Euclidean distance enters the same way.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from floorwright_workers.budget import Budget
@@ -12,6 +14,7 @@ from floorwright_workers.common.sides import room_by_side
 from floorwright_workers.common.sparse_lp import SparseLp
 from floorwright_workers.kinds.blocks.hall import NO_BAYS, SLACK, Drawing, Instance, bays, centres
 
+QUICKLY_RESHAPED = 100  # bodies; up to here an LP that has begun is finished even without budget
 _AREA_ERROR = 2e-8
 _MOST_ROUNDS = 40
 # For so many spans a body the LP decides the sign. The others, which are long, keep theirs.
@@ -19,11 +22,16 @@ _OPEN_SPANS = 8
 
 
 def improved(
-    instance: Instance, rough: Drawing, bay_axis: int, rng: np.random.Generator, budget: Budget
+    instance: Instance,
+    rough: Drawing,
+    bay_axis: int,
+    rng: np.random.Generator,
+    budget: Budget,
+    is_hopeless: Callable[[Drawing], bool],
 ) -> Drawing | None:
-    """Reshapes for as long as it pays. A pair that lies diagonally may change its side each time."""
+    """Reshapes for as long as it pays. A diagonal pair may change its side each time."""
     best, least, failures = None, np.inf, 0
-    while failures < 2 and (best is None or not budget.is_over()):
+    while failures < 2 and (best is None or not (budget.is_over() or is_hopeless(best))):
         drawing = reshaped(instance, rough if best is None else best, bay_axis, rng, budget)
         if drawing is None:
             break
@@ -67,6 +75,7 @@ def _precedence(
 class _Reshaping:
     def __init__(self, instance: Instance, rough: Drawing) -> None:
         self._instance, self._rough, self._lp = instance, rough, SparseLp()
+        self._bay_axis = 0
         movable, anchors = instance.movable, instance.anchors
         least, most = (
             np.concatenate([sides, anchors[:, 2:]]) / 2
@@ -79,7 +88,7 @@ class _Reshaping:
         span, weight = centre[first] - centre[second], instance.weight[first, second]
         nearness = np.hypot(*span.T)[:, None].repeat(2, 1) if instance.is_euclidean else abs(span)
         rank = np.sort(nearness, axis=None)[_OPEN_SPANS * len(rough) + 200 :]
-        is_open = nearness <= (rank[0] if len(rank) else np.inf)
+        is_open = np.asarray(nearness <= (rank[0] if len(rank) else np.inf))
         slope = np.where(is_open, 0.0, weight[:, None] * span / np.maximum(nearness, SLACK))
         pull = np.zeros_like(centre)
         np.add.at(pull, first, slope)
@@ -120,6 +129,8 @@ class _Reshaping:
     def solve(self, budget: Budget) -> Drawing | None:
         instance = self._instance
         for _ in range(_MOST_ROUNDS):
+            if instance.bodies > QUICKLY_RESHAPED and budget.is_over():
+                return None
             if (values := self._lp.solve(budget)) is None:
                 return None
             half = values[self._half[: instance.movable]]
@@ -134,8 +145,6 @@ class _Reshaping:
         half[:, 1 - self._bay_axis] = instance.area / 4 / half[:, self._bay_axis]
         centre = values[self._centre[: instance.movable]]
         return instance.with_anchors(np.concatenate([centre - half, 2 * half], axis=1))
-
-    _bay_axis = 0
 
     def _cut_areas(self, bodies: Ints, half_width: Floats) -> None:
         half_height = self._instance.area[bodies] / 4 / half_width

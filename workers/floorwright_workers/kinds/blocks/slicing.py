@@ -30,13 +30,15 @@ from floorwright_workers.kinds.blocks.tree import (
 COST, STRAIN, PRICE, BEST_SCORE, BEST_STRAIN = range(5)  # the entries of `Slicer.state`
 NO_STRAIN = 1e-7
 _LOOK_EVERY = 32  # moves, between changes of the price
+# The odds of the moves, added up. The rest pour empty floor, or turn where there is none.
+_SWAP_PEERS, _SWAP_LEAVES, _SWAP_SUBTREES, _REGRAFT, _TURN = 0.2, 0.25, 0.45, 0.77, 0.84
 
 
 class Slicer(NamedTuple):
     movable: int
     least: Floats  # by department that can move, its shortest side
     anchors: Floats
-    need: Floats  # by leaf, its least area; only anchors and fillers may have more
+    need: Floats  # by leaf, its least area
     by_area: Ints  # the departments that can move, smallest first
     trial_box: Floats
     visited: Ints  # the nodes of the subtree that was laid out
@@ -45,7 +47,6 @@ class Slicer(NamedTuple):
     state: Floats
     best_box: Floats
     dice: Dice
-    odds: Floats
 
 
 @kernel
@@ -131,7 +132,7 @@ def _lay_out(tree: Tree, cells: Cells, slicer: Slicer, top: int) -> tuple[int, f
             strain += _protrusion(y, height, slicer.anchors[at, 1], slicer.anchors[at, 3])
             x, y = slicer.anchors[at, 0], slicer.anchors[at, 1]
             width, height = slicer.anchors[at, 2], slicer.anchors[at, 3]
-        move(cells, np.int64(node), x + width / 2, y + height / 2)
+        move(cells, visited[index - 1], x + width / 2, y + height / 2)
         slicer.trial_strain[node] = strain
         change += strain - slicer.strain[node]
     return count, change
@@ -165,20 +166,19 @@ def _commit(tree: Tree, slicer: Slicer, count: int) -> None:
 def _propose(tree: Tree, slicer: Slicer) -> int:
     """Changes the tree. Returns the top of what changed, or -1 if the move drawn is void."""
     dice, nodes, draw = slicer.dice, len(tree.link) - 1, uniform(slicer.dice)
-    odds = slicer.odds
     one, other = below(dice, tree.leaves), below(dice, tree.leaves)
-    if draw < odds[0]:
+    if draw < _SWAP_PEERS:
         rank = below(dice, slicer.movable)
         peer = rank + 1 + int(uniform(dice) ** 2 * (3 + slicer.movable / 6))
         one, other = slicer.by_area[rank], slicer.by_area[min(peer, slicer.movable - 1)]
-    elif draw >= odds[1]:
+    elif draw >= _SWAP_LEAVES:
         one = below(dice, nodes)
-        other = _near(tree, dice, one) if uniform(dice) < odds[6] else below(dice, nodes)
-    if draw < odds[2]:
+        other = _near(tree, dice, one) if uniform(dice) < 0.8 else below(dice, nodes)
+    if draw < _SWAP_SUBTREES:
         return _swap(tree, slicer, one, other)
-    if draw < odds[3]:
+    if draw < _REGRAFT:
         return _regraft(tree, slicer, one, other)
-    if draw < odds[4] or tree.leaves < slicer.movable + 2:
+    if draw < _TURN or tree.leaves < slicer.movable + 2:
         return _turn(tree, slicer, one if one >= tree.leaves else tree.link[one, PARENT])
     return _pour(tree, slicer)
 
@@ -254,9 +254,12 @@ def _turn(tree: Tree, slicer: Slicer, top: int) -> int:
 
 @inline
 def _pour(tree: Tree, slicer: Slicer) -> int:
-    """Moves empty floor from one filler or anchor to another."""
+    """Moves empty floor from one leaf to another, half the time among fillers and anchors."""
     dice, count = slicer.dice, tree.leaves - slicer.movable
     one, other = slicer.movable + below(dice, count), slicer.movable + below(dice, count)
+    if uniform(dice) < 0.5:
+        one = below(dice, tree.leaves)
+        other = below(dice, tree.leaves) if uniform(dice) < 0.5 else other
     amount = (tree.area[one] - slicer.need[one]) * min(1.0, 1.2 * uniform(dice) ** 2)
     if one == other or amount <= 0:
         return -1

@@ -8,7 +8,7 @@ from floorwright.v1 import Layout
 from floorwright_workers.board import Board
 from floorwright_workers.budget import Budget
 from floorwright_workers.common.compiled import Flags, Floats
-from floorwright_workers.common.pacing import between, schedule
+from floorwright_workers.common.pacing import SLICE, between, schedule
 from floorwright_workers.kinds.equipment import rebuilding
 from floorwright_workers.kinds.equipment.arrangement import Snapshot, load, new_snapshot
 from floorwright_workers.kinds.equipment.bounds import free_area
@@ -19,7 +19,6 @@ from floorwright_workers.kinds.equipment.plant import Instance
 from floorwright_workers.kinds.equipment.translation import from_layout
 from floorwright_workers.kinds.equipment.workshop import Workshop
 
-_SLICE = 0.01  # units of work between looks at the budget and the board
 _STEPS_A_WORK_UNIT = 7e6
 _SHARES = np.array([0.55, 0.15, 0.2, 0.05, 0.05])  # of the time, by move
 _MELTING_SHARE = 0.6
@@ -71,7 +70,7 @@ class Annealer(Workshop):
         """Anneals `current`."""
         if self.current.cost[0] < self._best.cost[0]:
             _copy(self._best, self.current)
-        steps = int(min(_SLICE, budget.amount / 20) * _STEPS_A_WORK_UNIT) + 1
+        steps = int(min(SLICE, budget.amount / 20) * _STEPS_A_WORK_UNIT) + 1
         offered, pause = -math.inf, 100 * self._unit_work * self.instance.units
         for progress in schedule(budget):
             temperature = self._link_heat * between(heat, _REBUILD_HEAT[1], progress)
@@ -96,7 +95,7 @@ class Annealer(Workshop):
         self._stiffness[:] = heat * self._unit_heat / (first_allowed * self._size) ** 2
         self._stride[:] = self._size
         movable, sweep_work = np.flatnonzero(self._movable()), self._sweep_work()
-        sweeps = max(1, int(min(_SLICE, budget.amount / 50) / sweep_work))
+        sweeps = max(1, int(min(SLICE, budget.amount / 50) / sweep_work))
         adaptation = 1 + min(0.05, max(0.003, 40 * sweep_work / max(budget.amount, 1e-9)))
         for progress in schedule(budget):
             allowed = between(first_allowed, last_allowed, progress)
@@ -119,7 +118,7 @@ class Annealer(Workshop):
             if self.legalise():
                 return True
             load(self.plant, self.now, rough)
-            sweeps = min(100, 1 + int(10 * _SLICE / self._sweep_work()))
+            sweeps = min(100, 1 + int(10 * SLICE / self._sweep_work()))
             self._sweep(budget, _LAST_MELT_HEAT, 0.003, 1.02, sweeps)
         return False
 

@@ -69,7 +69,9 @@ class Model:
         cost = instance.plant.options.cost / self.step
         self.objective = sum(
             self.program.weight(cost[option]) * chosen for option, chosen in self.chosen.items()
-        ) + sum(self.program.weight(flow.weight) * sum(lengths) for flow, lengths in self.length.items())
+        ) + sum(
+            self.program.weight(flow.weight) * sum(lengths) for flow, lengths in self.length.items()
+        )
 
     def snapshot(self) -> Snapshot:
         value = self.program.value

@@ -54,15 +54,15 @@ class Model:
             self._cut_by_port_depth()
             self._cut_by_triangles()
         cost = scope.instance.plant.options.cost
-        self.cost = (
-            sum(float(cost[option]) * chosen for option, chosen in self.chosen.items())
-            + sum(flow.weight * (across + along) for flow, (across, along) in self.length.items())
-        )
+        self.cost = sum(
+            float(cost[option]) * chosen for option, chosen in self.chosen.items()
+        ) + sum(flow.weight * (across + along) for flow, (across, along) in self.length.items())
 
     def snapshot(self) -> Snapshot:
         layout = new_snapshot(self.scope.instance.plant)
         layout.choice[:] = [
-            max(one, key=lambda at: self.program.value(self.chosen[at])) for one in self.scope.options
+            max(one, key=lambda at: self.program.value(self.chosen[at]))
+            for one in self.scope.options
         ]
         for body in self.scope.standing:
             layout.pose[body] = self.program.chosen(self.posed[body])
@@ -77,7 +77,9 @@ class Model:
             for option in listers:
                 self.program.demand(self.exists[body] >= self.chosen[option])
             if listers:
-                self.program.demand(self.exists[body] <= sum(self.chosen[option] for option in listers))
+                self.program.demand(
+                    self.exists[body] <= sum(self.chosen[option] for option in listers)
+                )
 
     def _pose_units(self) -> None:
         for body, poses in self.scope.poses.items():

@@ -5,12 +5,12 @@ import numpy as np
 from floorwright_workers.board import Board
 from floorwright_workers.budget import Budget
 from floorwright_workers.common.outcome import Outcome, Terms
+from floorwright_workers.common.pacing import SLICE
 from floorwright_workers.common.proof import prove
 from floorwright_workers.kinds.slots.assignment import Instance
 from floorwright_workers.kinds.slots.bounds import gilmore_lawler
 from floorwright_workers.kinds.slots.tree import Tree, explore, least_open, new_tree
 
-_SLICE = 0.01  # units of work between looks at the budget and the board
 _MOST_PARTS = 32
 
 
@@ -22,7 +22,7 @@ def branch(instance: Instance, budget: Budget, seed: int, board: Board) -> None:
     parts = np.array_split(np.arange(free.slots), min(free.slots, _MOST_PARTS))
     trees: dict[int, Tree] = {}  # kept, so that a part goes on where it paused
     node_work = 1e-6 + 1.5e-8 * free.machines * free.slots
-    nodes = 1 + int(_SLICE / node_work)
+    nodes = 1 + int(SLICE / node_work)
 
     def attack(index: int, portion: Budget, terms: Terms) -> Outcome:
         tree = trees[index] = trees.get(index) or new_tree(free, busiest, parts[index])

@@ -12,12 +12,14 @@ import numpy as np
 from floorwright_workers.board import Board
 from floorwright_workers.budget import Budget
 from floorwright_workers.common.compiled import Ints
-from floorwright_workers.common.pacing import between
+from floorwright_workers.common.pacing import SLICE, between
 from floorwright_workers.kinds.slots import swaps
 from floorwright_workers.kinds.slots.assignment import Instance
 
-K = dict(size=10, sweeps=3.0, hot=0.5, warm=0.25, cold=0.05, tabu=0.2, grow=1.5, stale=3, steps=10, longer=1.5)
-_SLICE = 0.01  # units of work between looks at the budget
+# Temperatures, for a random start, for a child, and at the end.
+_HOT, _WARM, _COLD = 0.5, 0.25, 0.05
+_TABU_SHARE = 0.2
+_FIRST_SIZE, _GROWTH, _MOST_SIZE = 10.0, 1.5, 200.0  # of the population, and of the effort a child
 
 
 class Member(NamedTuple):
@@ -36,8 +38,8 @@ class Breeder:
         self._free = free = instance.free
         self._rng = np.random.default_rng(seed)
         self._swaps = swaps.new_swaps(free, instance.costs.quantum, seed)
-        self._turn_work = 1e-9 * free.slots
-        self._swap_work = 3e-8 + 4e-9 * free.slots + 8e-12 * self._swaps.burden.nbytes
+        self._turn_work = 1.8e-9 * free.slots
+        self._swap_work = 6e-8 + 7e-9 * free.slots + 1.4e-11 * self._swaps.burden.nbytes
         self._effort = 1.0
         self._best = Member(math.inf, np.arange(free.slots))
         self._offered = -math.inf
@@ -48,24 +50,24 @@ class Breeder:
         first = self._instance.from_layout(incumbent.layout) if incumbent else self._random()
         self._heat = self._typical_rise(first)
         self._offer()
-        size = K["size"]
+        size = _FIRST_SIZE
         while not self._is_over():
             self._evolve(round(size))
-            size, self._effort = min(200, K["grow"] * size), K["longer"] * self._effort
+            size, self._effort = min(_MOST_SIZE, _GROWTH * size), _GROWTH * self._effort
         self._offer()
 
     def _evolve(self, size: int) -> None:
         population: list[Member] = []
         left = self._budget.left
         while len(population) < size and not self._is_over():
-            population.append(self._improved(self._random(), K["hot"]))
+            population.append(self._improved(self._random(), _HOT))
             if len(population) >= 2 and self._budget.left < 0.85 * left:
                 break
         failures, joined = 0, False
-        while failures < K["stale"] * size and not self._is_over():
+        while failures < 3 * size and not self._is_over():
             one, other = self._rng.choice(len(population), 2, replace=False)
             child = self._crossed(population[one].slot, population[other].slot)
-            admitted = self._admit(population, self._improved(child, K["warm"]))
+            admitted = self._admit(population, self._improved(child, _WARM))
             failures = 0 if admitted else failures + 1
             if not joined and (failures >= size or self._budget.progress > 0.85):
                 joined, failures = True, 0
@@ -101,10 +103,10 @@ class Breeder:
     def _improved(self, slot: Ints, heat: float) -> Member:
         machines = self._free.machines
         self._load(slot)
-        if self._rng.random() < K["tabu"]:
-            self._tabu(int(K["steps"] * machines * self._effort))
+        if self._rng.random() < _TABU_SHARE:
+            self._tabu(int(10 * machines * self._effort))
         else:
-            turns = int(K["sweeps"] * max(machines, 30) * machines * self._effort)
+            turns = int(3 * max(machines, 30) * machines * self._effort)
             self._anneal(heat * between(0.6, 1.6, self._rng.random()), turns)
             self._tabu(min(machines, 100))
         member = Member(self._free.cost(self._swaps.best_slot), self._swaps.best_slot.copy())
@@ -114,8 +116,8 @@ class Breeder:
     def _anneal(self, heat: float, turns: int) -> None:
         turn_work = self._turn_work + 0.02 * self._free.slots * self._swap_work
         turns = max(1, min(turns, int(0.7 * self._budget.left / turn_work)))
-        cooling = (K["cold"] / heat) ** (1 / turns)
-        at_once = 1 + int(_SLICE / turn_work)
+        cooling = (_COLD / heat) ** (1 / turns)
+        at_once = 1 + int(SLICE / turn_work)
         for done in range(0, turns, at_once):
             if self._budget.is_over():
                 return
@@ -127,7 +129,7 @@ class Breeder:
 
     def _tabu(self, steps: int) -> None:
         step_work = self._free.machines * self._turn_work + self._swap_work
-        at_once = 1 + int(_SLICE / step_work)
+        at_once = 1 + int(SLICE / step_work)
         for done in range(0, steps, at_once):
             if self._budget.is_over():
                 return

@@ -49,7 +49,10 @@ def new_swaps(problem: Quadratic, quantum: float, seed: int) -> Swaps:
     machines, slots = problem.rent.shape
     padded = -(-slots // _LANES) * _LANES
     return Swaps(
-        *(np.array(one, real, order="C") for one in (flows, distances, both_flows, both_distances)),
+        flow=np.array(flows, real, order="C"),
+        distance=np.array(distances, real, order="C"),
+        both_flows=np.array(both_flows, real, order="C"),
+        both_distances=np.array(both_distances, real, order="C"),
         slot=np.arange(slots),
         burden=np.zeros((machines, padded), real),
         own=np.zeros(machines, real),
@@ -119,10 +122,11 @@ def anneal(swaps: Swaps, temperature: float, cooling: float, turns: int) -> int:
         machine = swaps.clock[1] = (swaps.clock[1] + 1) % len(swaps.own)
         for other in range(machine + 1, len(swaps.slot)):
             change = price(swaps, machine, other)
-            if change <= _HOPELESS * temperature and change != 0.0:
-                if change < 0.0 or change < allowance(swaps.dice, temperature):
-                    swap(swaps, machine, other, change)
-                    made += 1
+            if change > _HOPELESS * temperature or change == 0.0:
+                continue
+            if change < 0.0 or change < allowance(swaps.dice, temperature):
+                swap(swaps, machine, other, change)
+                made += 1
         temperature *= cooling
     return made
 

@@ -51,7 +51,10 @@ def new_tree(problem: Quadratic, first: int, its_slots: Ints) -> Tree:
     rent[0] = problem.rent
     wide = slots + 1
     branching, child_bound = np.full(machines + 1, -1), np.full((machines + 1, slots), np.inf)
-    branching[0], child_bound[0, its_slots] = first, problem.constant + problem.rent[first, its_slots]
+    branching[0], child_bound[0, its_slots] = (
+        first,
+        problem.constant + problem.rent[first, its_slots],
+    )
     return Tree(
         np.ascontiguousarray(problem.flow),
         np.ascontiguousarray(problem.distance),
