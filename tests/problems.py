@@ -166,6 +166,7 @@ def random_slots(seed, count=5):
 
 
 _LENGTHS = {"x", "y", "dx", "dy", "width", "height", "distance", "distances", "cost", "min_side"}
+_LENGTHS |= {"low", "high", "min_width", "width_per_traffic", "machine_width", "machine_height"}
 
 
 def scaled(message, factor):
@@ -180,3 +181,119 @@ def scaled(message, factor):
 
     fields = json_format.MessageToDict(message, preserving_proto_field_name=True)
     return json_format.ParseDict(walk(fields), type(message)())
+
+
+def facility(name, width, height, side="SIDE_ANY", **more):
+    return {"id": name, "width": width, "height": height, "pickup_side": side, **more}
+
+
+def aisles(facilities, flows=(), floor=(20, 20), obstacles=(), ranges=None, sizing=(2, 0), **more):
+    """The doors are "in" at the top and "out" at the bottom."""
+    ends = zip(
+        ("in", "out"), ("WALL_TOP", "WALL_BOTTOM"), ranges or [(0, floor[0])] * 2, strict=True
+    )
+    sizes = {"min_width": sizing[0], "width_per_traffic": sizing[1]}
+    return parse(
+        floor={"width": floor[0], "height": floor[1], "obstacles": list(obstacles)},
+        flows=list(flows),
+        aisle_layout={
+            "facilities": facilities,
+            "doors": [
+                {"id": name, "wall": wall, "low": low, "high": high, "width": 2}
+                for name, wall, (low, high) in ends
+            ],
+            "horizontal_aisles": sizes,
+            "vertical_aisles": sizes,
+            **more,
+        },
+    )
+
+
+def random_aisles(seed, count=2, anchors=False, **more):
+    rng = random.Random(seed)
+    sides = ["SIDE_ANY", "SIDE_LONG", "SIDE_SHORT"]
+    facilities = [
+        facility(f"f{at}", rng.randint(2, 7), rng.randint(2, 5), rng.choice(sides))
+        for at in range(count)
+    ]
+    width, height = (round(rng.uniform(6, 9) * count**0.5) for _ in range(2))
+    ranges = [sorted(rng.sample(range(2, width - 1), 2)) for _ in range(2)] if seed % 3 else None
+    names = [one["id"] for one in facilities]
+    flows = random_flows(rng, [*names, *names, "in", "out"], 3 * count + 1)
+    if anchors and seed % 2:
+        facilities[0]["fixed"] = {"x": 0, "y": rng.choice([0, 3])}
+    obstacles = (
+        [rect(rng.randint(7, width - 1), rng.randint(0, height - 1), 1, 1)] if anchors else []
+    )
+    return aisles(facilities, flows, (width, height), obstacles, ranges, (1.5, 0.02), **more)
+
+
+def transposed(message):
+    """The same problem or layout with x and y swapped. An aisle keeps its width."""
+    swaps = {"x": "y", "width": "height", "WALL_TOP": "WALL_RIGHT", "WALL_BOTTOM": "WALL_LEFT"}
+    swaps |= {after: before for before, after in swaps.items()}
+
+    def walk(value):
+        if isinstance(value, dict):
+            keeps = "wall" in value or "start" in value
+            return {key if keeps else swaps.get(key, key): walk(one) for key, one in value.items()}
+        return [walk(one) for one in value] if isinstance(value, list) else swaps.get(value, value)
+
+    fields = json_format.MessageToDict(message, preserving_proto_field_name=True)
+    return json_format.ParseDict(walk(fields), type(message)())
+
+
+def machines(name, count, width, height, **more):
+    return {"id": name, "machines": count, "machine_width": width, "machine_height": height, **more}
+
+
+def process(departments, flows=(), floor=(10, 10), obstacles=(), **more):
+    return parse(
+        floor={"width": floor[0], "height": floor[1], "obstacles": list(obstacles)},
+        flows=list(flows),
+        process_layout={"departments": departments, **more},
+    )
+
+
+def random_process(seed, count=3, most=5, anchors=True, **more):
+    rng = random.Random(seed)
+    departments = [
+        machines(f"d{at}", rng.randint(1, most), rng.randint(1, 2), rng.randint(1, 3))
+        for at in range(count)
+    ]
+    area = rng.uniform(1.3, 2) * sum(
+        one["machines"] * one["machine_width"] * one["machine_height"] for one in departments
+    )
+    side = int(area**0.5) + 1
+    if anchors and seed % 4 == 2:
+        departments[0] = machines("d0", 2, 1, 2, fixed=rect(rng.randint(0, 1), 0, 2, 2))
+    obstacles = [rect(rng.randint(0, 3), rng.randint(0, 2), 1, 1)] * (anchors and seed % 4 == 1)
+    flows = random_flows(rng, [one["id"] for one in departments], 3 * count)
+    return process(
+        departments, flows, (side + seed % 2, side), obstacles, max_aspect_ratio=3, **more
+    )
+
+
+def network(bays, flows=(), floor=(10, 10), ratio=0, **more):
+    """`bays` has a dictionary for each, of areas by name."""
+    return parse(
+        floor={"width": floor[0], "height": floor[1]},
+        flows=list(flows),
+        aisle_network={
+            "departments": [
+                department(name, area, ratio) for bay in bays for name, area in bay.items()
+            ],
+            "bays": [{"departments": list(bay)} for bay in bays],
+            **more,
+        },
+    )
+
+
+def random_network(seed, bays=5, most=5, **more):
+    rng = random.Random(seed)
+    areas = [
+        {f"d{bay}{at}": rng.randint(6, 12) for at in range(rng.randint(most - 2, most))}
+        for bay in range(bays)
+    ]
+    names, total = [name for bay in areas for name in bay], sum(sum(bay.values()) for bay in areas)
+    return network(areas, random_flows(rng, names, 3 * len(names)), (total / 12, 12), 4, **more)

@@ -12,6 +12,7 @@ from floorwright.errors import (
     ServiceError,
 )
 from floorwright.formats import read_layout, read_problem, to_json
+from floorwright.generators import generate_process_layout
 from floorwright.operations import evaluate, render_svg, validate
 
 __all__ = [
@@ -22,6 +23,7 @@ __all__ = [
     "JobNotFoundError",
     "ServiceError",
     "evaluate",
+    "generate_process_layout",
     "read_layout",
     "read_problem",
     "render_svg",

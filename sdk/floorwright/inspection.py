@@ -1,12 +1,17 @@
 """The parts of a checker that kinds share. No engine may import this."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from itertools import pairwise
 
 from floorwright import limits
 from floorwright.faults import quoted
 from floorwright.v1 import Evaluation, Floor, Layout, Placement, Rect, Rule, Violation
 
 Edges = tuple[float, float, float, float]  # left, bottom, right, top
+_Owner = str | tuple[str, int]  # an item, or a list and an index into it
+_Box = tuple[Edges, _Owner]
+_OBSTACLES = "floor.obstacles"
 
 
 def edges(rect: Rect) -> Edges:
@@ -22,6 +27,32 @@ def gap(first: Edges, second: Edges) -> float:
     return max(
         second[0] - first[2], first[0] - second[2], second[1] - first[3], first[1] - second[3]
     )
+
+
+def covered_area(floor: Floor, boxes: Iterable[Edges]) -> float:
+    """The area of the floor that lies in at least one box."""
+    upwards, area = sorted(boxes, key=lambda box: box[1]), 0.0
+    for start, end in pairwise(sorted({min(floor.width, x) for box in upwards for x in box[::2]})):
+        reached = 0.0
+        for left, bottom, right, top in upwards:
+            if left <= start < right and min(top, floor.height) > max(bottom, reached):
+                area += (end - start) * (min(top, floor.height) - max(bottom, reached))
+                reached = top
+    return area
+
+
+@dataclass(frozen=True)
+class Frame:
+    """Swaps x and y, or not. Doing so twice changes nothing."""
+
+    is_swapped: bool
+
+    def spot(self, x: float, y: float) -> tuple[float, float]:
+        return (y, x) if self.is_swapped else (x, y)
+
+    def rect(self, rect: Rect) -> Rect:
+        (x, y), (width, height) = self.spot(rect.x, rect.y), self.spot(rect.width, rect.height)
+        return Rect(x=x, y=y, width=width, height=height)
 
 
 class Inspection:
@@ -74,29 +105,36 @@ class Inspection:
             text = f"is fixed to {fixed.width:g} × {fixed.height:g} at ({fixed.x:g}, {fixed.y:g})"
             self.report(Rule.RULE_FIXED, [name], text, moved)
 
-    def share_the_floor(self, rects: Iterable[tuple[str, Rect]]) -> None:
-        """Demands that the rectangles lie on the floor, off the obstacles and off each other."""
-        boxes: list[tuple[Edges, str | int]] = [(edges(rect), name) for name, rect in rects]
-        for (left, bottom, right, top), name in boxes:
+    def share_the_floor(
+        self, rects: Iterable[tuple[str, Rect]], aisles: Iterable[Rect] = ()
+    ) -> None:
+        """Demands that items and aisles lie on the floor, off the obstacles and off each other."""
+        boxes: list[_Box] = [(edges(rect), name) for name, rect in rects]
+        boxes += [(edges(rect), ("aisles", index)) for index, rect in enumerate(aisles)]
+        for (left, bottom, right, top), owner in boxes:
             beyond = max(-left, -bottom, right - self.floor.width, top - self.floor.height)
             if beyond > self.tolerance:
-                text = f"reaches {beyond:g} beyond the floor"
-                self.report(Rule.RULE_OUTSIDE_FLOOR, [str(name)], text, beyond)
-        boxes += [(edges(rect), index) for index, rect in enumerate(self.floor.obstacles)]
-        for first, second, depth in self._overlaps(boxes):
-            items = [owner for owner in (first, second) if isinstance(owner, str)]
-            if len(items) == 2:
-                self.report(Rule.RULE_OVERLAP, items, f"overlap by {depth:g}", depth)
-            elif items:
-                obstacle = first if isinstance(first, int) else second
-                text = f"overlaps floor.obstacles[{obstacle}] by {depth:g}"
-                self.report(Rule.RULE_OBSTACLE, items, text, depth)
+                self._blame(
+                    Rule.RULE_OUTSIDE_FLOOR, owner, f"reaches {beyond:g} beyond the floor", beyond
+                )
+        boxes += [(edges(rect), (_OBSTACLES, at)) for at, rect in enumerate(self.floor.obstacles)]
+        for *owners, depth in self._overlaps(boxes):
+            first, second = sorted(owners, key=lambda one: "" if isinstance(one, str) else one[0])
+            if isinstance(first, str) and isinstance(second, str):
+                self.report(Rule.RULE_OVERLAP, [first, second], f"overlap by {depth:g}", depth)
+            elif isinstance(first, str) or first[0] != second[0]:
+                rule = Rule.RULE_OBSTACLE if second[0] == _OBSTACLES else Rule.RULE_OVERLAP
+                self._blame(rule, first, f"overlaps {second[0]}[{second[1]}] by {depth:g}", depth)
 
-    def _overlaps(
-        self, boxes: list[tuple[Edges, str | int]]
-    ) -> Iterator[tuple[str | int, str | int, float]]:
+    def _blame(self, rule: Rule.ValueType, owner: _Owner, text: str, amount: float) -> None:
+        if isinstance(owner, str):
+            self.report(rule, [owner], text, amount)
+        else:
+            self.report(rule, [], f"{owner[0]}[{owner[1]}] {text}", amount)
+
+    def _overlaps(self, boxes: list[_Box]) -> Iterator[tuple[_Owner, _Owner, float]]:
         """Sweeps from left to right, comparing each box only with those that reach it."""
-        reaching: list[tuple[Edges, str | int]] = []
+        reaching: list[_Box] = []
         for box, owner in sorted(boxes, key=lambda entry: entry[0]):
             if len(self._violations) >= limits.MAX_VIOLATIONS:
                 return

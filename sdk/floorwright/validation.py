@@ -5,7 +5,7 @@ from typing import Protocol
 
 from floorwright import limits
 from floorwright.faults import Faults
-from floorwright.v1 import Distribution, Flow, Layout, Problem, Rect
+from floorwright.v1 import Distribution, Flow, Layout, Position, Problem, Rect
 
 
 class _Item(Protocol):
@@ -53,6 +53,13 @@ def validate_rect(path: str, rect: Rect, faults: Faults) -> None:
     faults.positive(f"{path}.height", rect.height)
     if rect.HasField("machines"):
         faults.add(f"{path}.machines", "has no meaning here; remove it")
+
+
+def validate_position(path: str, position: Position, faults: Faults) -> None:
+    faults.not_negative(f"{path}.x", position.x)
+    faults.not_negative(f"{path}.y", position.y)
+    if position.rotation not in (0, 90, 180, 270):
+        faults.add(f"{path}.rotation", f"must be 0, 90, 180 or 270, not {position.rotation}")
 
 
 def validate_flows(
@@ -111,17 +118,27 @@ def validate_distribution(path: str, distribution: Distribution, faults: Faults)
 def validate_layout(layout: Layout, faults: Faults) -> None:
     """Demands only that the checker can read the layout; what it breaks is the checker's to say."""
     rects = sum(len(placement.rects) for placement in layout.placements)
+    machines = sum(len(placement.machine_rects) for placement in layout.placements)
     if not (
         faults.at_most("placements", layout.placements, limits.MAX_ITEMS, "placements")
         and faults.at_most("placements", rects, 2 * limits.MAX_ITEMS, "rectangles")
+        and faults.at_most("placements", machines, limits.MAX_MACHINES, "machines")
+        and faults.at_most("aisles", layout.aisles, 2 * limits.MAX_ITEMS, "aisles")
     ):
         return
     for index, placement in enumerate(layout.placements):
-        for number, rect in enumerate(placement.rects):
-            with faults.within(f"placements[{index}].rects[{number}]"):
-                faults.finite("x", rect.x)
-                faults.finite("y", rect.y)
-                faults.not_negative("width", rect.width)
-                faults.not_negative("height", rect.height)
+        for name in ("rects", "machine_rects"):
+            for number, rect in enumerate(getattr(placement, name)):
+                with faults.within(f"placements[{index}].{name}[{number}]"):
+                    faults.finite("x", rect.x)
+                    faults.finite("y", rect.y)
+                    faults.not_negative("width", rect.width)
+                    faults.not_negative("height", rect.height)
         faults.finite(f"placements[{index}].pickup.x", placement.pickup.x)
         faults.finite(f"placements[{index}].pickup.y", placement.pickup.y)
+    for index, aisle in enumerate(layout.aisles):
+        with faults.within(f"aisles[{index}]"):
+            for name, end in (("start", aisle.start), ("end", aisle.end)):
+                faults.finite(f"{name}.x", end.x)
+                faults.finite(f"{name}.y", end.y)
+            faults.not_negative("width", aisle.width)

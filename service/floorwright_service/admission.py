@@ -6,7 +6,7 @@ from floorwright.kinds import kind_name, kind_of
 from floorwright.operations import validate_problem
 from floorwright.v1 import Problem, SolveOptions
 from floorwright.validation import validate_layout
-from floorwright_workers.kinds import PORTFOLIOS
+from floorwright_workers.kinds import PORTFOLIOS, portfolio_of
 
 MAX_CPUS = 10_000
 
@@ -39,7 +39,9 @@ def validate_options(problem: Problem, options: SolveOptions, faults: Faults) ->
         ids = set(kind_of(problem).item_ids(problem))
         for index, placement in enumerate(options.start.placements[: limits.MAX_ITEMS]):
             faults.known(f"start.placements[{index}].id", placement.id, ids, "item")
-    portfolio = PORTFOLIOS[kind_name(problem)]
+    portfolio = portfolio_of(problem)
+    for index, name in enumerate(options.without):
+        faults.known(f"without[{index}]", name, portfolio.techniques, "technique")
     elsewhere = {name for other in PORTFOLIOS.values() for name in other.engines}
     known = [
         name in elsewhere or faults.known(f"engines[{index}]", name, portfolio.engines, "engine")

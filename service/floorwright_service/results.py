@@ -3,8 +3,8 @@
 import math
 
 from floorwright import limits
-from floorwright.v1 import Limit, Result, Status
-from floorwright_workers.standing import Entry, Standing
+from floorwright.v1 import Limit, Report, Result, Status
+from floorwright_workers.standing import Entry, Standing, TradeOff
 
 _NO_LAYOUT = {
     Limit.LIMIT_CANCELLED: "the job was cancelled before a layout was found",
@@ -36,6 +36,8 @@ def to_result(
     if best := standing.incumbent:
         result.layout.ParseFromString(best.data)
         result.layout.SetInParent()
+        if best.report:
+            result.report.MergeFromString(best.report)
         result.objective, result.engine = best.cost, best.engine
         result.seconds_to_best = round(seconds_to_best, 3)
         result.status = Status.STATUS_FEASIBLE
@@ -48,14 +50,24 @@ def to_result(
         result.message = standing.reason or "an exact engine proved that no layout keeps every rule"
     else:
         result.status, result.message = Status.STATUS_NO_SOLUTION, _NO_LAYOUT.get(limit, "")
+    for design in standing.trade_offs:
+        result.report.network.trade_offs.add(**design._asdict())
     return result
 
 
 def to_standing(result: Result) -> Standing:
     """What a job that resumes can start from."""
-    entry = Entry(result.objective, result.engine, result.layout.SerializeToString())
+    report, front = Report(), result.report.network.trade_offs
+    report.CopyFrom(result.report)
+    if front:
+        del report.network.trade_offs[:]
+    data = result.layout.SerializeToString(), report.SerializeToString()
+    entry = Entry(result.objective, result.engine, *data)
     return Standing(
         elite=(entry,) if result.HasField("objective") else (),
         whole_bound=result.bound if result.HasField("bound") else -math.inf,
         warnings=tuple(result.warnings),
+        trade_offs=tuple(
+            TradeOff(one.aisle_length, one.handling_cost, one.largest_area_loss) for one in front
+        ),
     )

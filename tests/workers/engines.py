@@ -1,18 +1,19 @@
 """Runs engines directly, without Ray."""
 
-from floorwright.kinds import kind_name
 from floorwright.v1 import SolveOptions
 from floorwright_workers import lane
 from floorwright_workers.board import Board
 from floorwright_workers.budget import Budget
-from floorwright_workers.kinds import PORTFOLIOS
+from floorwright_workers.kinds import portfolio_of
 
 
-def solve(problem, engine, work, seed=0, start=None):
-    """What one engine alone knows after `work`. An engine that fails or warns fails the test."""
-    (steps,) = PORTFOLIOS[kind_name(problem)].lanes(problem, [engine], 1)
+def solve(problem, engine, work, seed=0, start=None, without=()):
+    """What the engines, named with commas, know after `work`. An engine that fails or warns fails the test."""
+    (steps,) = portfolio_of(problem).lanes(problem, engine.split(","), 1)
     board = Board(problem)
-    assignment = lane.Assignment(problem, SolveOptions(seed=seed, start=start), steps, 0, True)
+    assignment = lane.Assignment(
+        problem, SolveOptions(seed=seed, start=start, without=without), steps, 0, True
+    )
     assert lane.run(assignment, Budget(work, counts_work=True), board) == []
     assert [text for text in board.standing.warnings if "start" not in text] == []
     return board.standing

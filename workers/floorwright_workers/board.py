@@ -1,12 +1,12 @@
 """Where an engine posts layouts and bounds, and reads those of the others."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 
 from floorwright import limits
 from floorwright.kinds import kind_of
-from floorwright.v1 import Layout, Problem
-from floorwright_workers.standing import Entry, Part, Standing
+from floorwright.v1 import Layout, Problem, Report
+from floorwright_workers.standing import Entry, Part, Standing, Subset, TradeOff
 
 
 class Board:
@@ -24,6 +24,7 @@ class Board:
         self.standing = Standing()
         self.gap_limit = gap_limit
         self.engine = ""  # credited with the layouts that are offered
+        self.without: Collection[str] = ()  # the techniques that the job switches off
         self._problem = problem
         self._publish = publish
         self._lock = threading.Lock()
@@ -31,12 +32,18 @@ class Board:
     def is_settled(self) -> bool:
         return self.standing.is_settled(self.gap_limit)
 
-    def offer(self, layout: Layout) -> bool:
-        """Posts a layout if the checker passes it, and says whether it did."""
+    def offer(self, layout: Layout, findings: Report | None = None) -> bool:
+        """Posts a layout if the checker passes it, and says whether it did.
+
+        `findings` are figures that only the engine knows. The checker's own come on top.
+        """
         verdict = kind_of(self._problem).check(self._problem, layout)
         if verdict.feasible:
-            data = layout.SerializeToString(deterministic=True)
-            self._post(Standing(elite=(Entry(verdict.objective, self.engine, data),)))
+            data, report = layout.SerializeToString(deterministic=True), Report()
+            report.MergeFrom(findings or Report())
+            report.MergeFrom(verdict.report)
+            entry = Entry(verdict.objective, self.engine, data, report.SerializeToString())
+            self._post(Standing(elite=(entry,)))
         return verdict.feasible
 
     def raise_bound(self, bound: float, reason: str = "") -> None:
@@ -51,6 +58,12 @@ class Board:
     def update_part(self, proof: str, index: int, part: Part) -> None:
         parts = self.standing.proofs[proof]
         self._post(Standing(proofs={proof: (*parts[:index], part, *parts[index + 1 :])}))
+
+    def add_subsets(self, bounds: dict[Subset, float]) -> None:
+        self._post(Standing(subsets=bounds))
+
+    def add_trade_off(self, design: TradeOff) -> None:
+        self._post(Standing(trade_offs=(design,)))
 
     def warn(self, warning: str) -> None:
         self._post(Standing(warnings=(warning,)))

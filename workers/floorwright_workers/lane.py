@@ -12,12 +12,11 @@ from importlib.metadata import version
 import filelock
 import numpy as np
 
-from floorwright.kinds import kind_name
 from floorwright.v1 import Problem, SolveOptions
 from floorwright_workers.board import Board
 from floorwright_workers.budget import Budget
 from floorwright_workers.cache import kernel_folder
-from floorwright_workers.kinds import PORTFOLIOS
+from floorwright_workers.kinds import portfolio_of
 from floorwright_workers.portfolio import Lane
 
 _log = logging.getLogger(__name__)
@@ -37,11 +36,10 @@ class Assignment:
 
 def warm_up(assignment: Assignment, on_compile: Callable[[], None]) -> None:
     """Imports the lane's solvers and loads its kernels, compiling them the first time."""
-    kind = kind_name(assignment.problem)
-    portfolio = PORTFOLIOS[kind]
+    portfolio = portfolio_of(assignment.problem)
     for step in assignment.lane:
         pkgutil.resolve_name(portfolio.engines[step.engine].function)
-    if kind in _warm_kinds:
+    if portfolio.opening in _warm_kinds:
         return
     opening = importlib.import_module(portfolio.opening)
     folder = kernel_folder(portfolio.opening.rpartition(".")[0])
@@ -54,19 +52,19 @@ def warm_up(assignment: Assignment, on_compile: Callable[[], None]) -> None:
         with filelock.FileLock(folder / "lock"):  # one compiles, and the others wait
             opening.warm_up()
             compiled.touch()
-    _warm_kinds.add(kind)
+    _warm_kinds.add(portfolio.opening)
 
 
 def run(assignment: Assignment, budget: Budget, board: Board) -> list[str]:
     """Returns the errors of engines that failed; the others ran regardless."""
     problem, options = assignment.problem, assignment.options
-    portfolio = PORTFOLIOS[kind_name(problem)]
+    portfolio = portfolio_of(problem)
     opening = importlib.import_module(portfolio.opening)
     instance = opening.prepare(problem)
     if reason := opening.plain_infeasibility(instance):
         board.raise_bound(math.inf, reason)
         return []
-    board.engine = "start"
+    board.engine, board.without = "start", frozenset(options.without)
     start = options.start if options.HasField("start") else None
     if start is not None and not board.offer(start):
         board.warn("the start layout is not feasible as given; it was used as a guide")

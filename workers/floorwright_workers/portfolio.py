@@ -1,11 +1,15 @@
 """What a kind tells the service about its engines. Nothing here imports a solver."""
 
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
+from floorwright.kinds import kind_name
 from floorwright.v1 import Problem
 from floorwright_workers.budget import Seat
+
+_SUBSET_SHARE = 0.2
+_LEAST_ASKED_EFFORT = 0.25  # for engines that a job names beside search
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,33 @@ Lane = tuple[Step, ...]
 
 
 @dataclass(frozen=True)
+class Plan:
+    """How a problem is best attacked. "search" always leads."""
+
+    # Choices of further engines for a job that names none. The first that can all run is taken.
+    provers: Sequence[Sequence[str]]
+    effort: float  # their share of all the CPU time
+    lead: float  # the most that search runs before them on their lanes, to give them a cutoff
+
+
+@dataclass(frozen=True)
+class Pairwise:
+    """How the `subsets` engine takes a problem apart."""
+
+    field: str  # of the kind's message, which lists its items
+    provers: Sequence[str]  # the engines for a few items, the best first
+
+    def items(self, problem: Problem) -> list[str]:
+        """The ids of those that may be in a subset."""
+        return [item.id for item in getattr(getattr(problem, kind_name(problem)), self.field)]
+
+    def keep_only(self, problem: Problem, ids: Collection[str]) -> None:
+        items = getattr(getattr(problem, kind_name(problem)), self.field)
+        for index in reversed([at for at, item in enumerate(items) if item.id not in ids]):
+            del items[index]
+
+
+@dataclass(frozen=True)
 class Portfolio:
     """`opening` names a module with four functions.
 
@@ -44,8 +75,9 @@ class Portfolio:
 
     opening: str
     engines: Mapping[str, Engine]
-    # The lanes for a number of CPUs, using only the engines given; there are two or more of those.
-    plan: Callable[[Problem, Sequence[str], int], list[Lane]]
+    plan: Callable[[Problem], Plan]
+    pairwise: Pairwise = Pairwise("", ())  # for a kind with the `subsets` engine
+    techniques: Sequence[str] = ()  # what `SolveOptions.without` may name
 
     def usable(self, problem: Problem, wanted: Sequence[str]) -> tuple[list[str], list[str]]:
         """The wanted engines that can take the problem, and why each of the others cannot."""
@@ -59,10 +91,15 @@ class Portfolio:
             [f"{name} is left out: {text}" for name, text in objections.items() if text],
         )
 
-    def lanes(self, problem: Problem, engines: Sequence[str], cpus: int) -> list[Lane]:
-        """The plan, with each step seated among the lanes on which its team runs."""
+    def lanes(self, problem: Problem, wanted: Sequence[str], cpus: int) -> list[Lane]:
+        """The lanes, with each step seated among those on which its team runs."""
+        plan, (engines, _) = self.plan(problem), self.usable(problem, wanted)
+        if not wanted:
+            provers = next((some for some in plan.provers if set(some) <= set(engines)), ())
+            engines = ["search", *provers]
         alone = [(Step(engines[0]),)] * cpus
-        lanes = alone if len(engines) == 1 else self.plan(problem, engines, cpus)
+        effort = max(plan.effort, _LEAST_ASKED_EFFORT * bool(wanted))
+        lanes = alone if len(engines) == 1 else _search_and_prove(engines, cpus, effort, plan.lead)
         teams = [{self._team(step) for step in lane} for lane in lanes]
         sizes = Counter(team for on_lane in teams for team in on_lane)
         taken: Counter[str] = Counter()
@@ -85,17 +122,26 @@ def at_most(count: Callable[[Problem], int], limit: int, noun: str) -> Callable[
     return objection
 
 
-def search_and_prove(engines: Sequence[str], cpus: int, effort: float, lead: float) -> list[Lane]:
-    """The usual plan. "search" leads, and the other engines get `effort` of all the CPU time.
+def _flows(problem: Problem) -> int:
+    return len(problem.flows) + sum(len(product.route) for product in problem.products)
 
-    `lead` is the most that search runs before the others on their lanes, to give them a cutoff.
-    """
+
+SUBSETS = Engine("floorwright_workers.subsets:subsets", at_most(_flows, 5000, "flows"))
+
+
+def _search_and_prove(engines: Sequence[str], cpus: int, effort: float, lead: float) -> list[Lane]:
     exact = [name for name in engines if name != "search"]
+    if "subsets" in exact and len(exact) > 1:  # first on every proving lane, as it feeds the others
+        lanes = _search_and_prove(
+            [name for name in engines if name != "subsets"], cpus, effort, lead
+        )
+        feeding, at = (Step("subsets", _SUBSET_SHARE * effort),), int("search" in engines)
+        return [lane[:at] + feeding + lane[at:] if len(lane) > at else lane for lane in lanes]
     if "search" not in engines:
         if cpus >= len(exact):
             return [(Step(exact[lane % len(exact)]),) for lane in range(cpus)]
         return [tuple(Step(name, 1 / (len(exact) - at)) for at, name in enumerate(exact))] * cpus
-    lanes: list[Lane] = []
+    lanes = list[Lane]()
     for lane in range(cpus):
         share = min(1.0, effort * cpus - lane)
         if share <= 0:
@@ -103,5 +149,6 @@ def search_and_prove(engines: Sequence[str], cpus: int, effort: float, lead: flo
             continue
         names = [exact[lane % len(exact)]] if effort * cpus > len(exact) - 1 else exact
         turns = [Step(name, share / len(names)) for name in names]
-        lanes.append((Step("search", 0.15, lead), *turns, Step("search")))
+        leading = [Step("search", 0.15, lead)] if lead else []
+        lanes.append((*leading, *turns, Step("search")))
     return lanes

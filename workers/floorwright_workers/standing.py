@@ -3,11 +3,14 @@
 import math
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 from floorwright.v1 import Layout
 
 ELITE_SIZE = 12
 _SAME_COST = 1e-9
+
+Subset = tuple[str, ...]  # ids of items, sorted
 
 
 @dataclass(frozen=True)
@@ -17,6 +20,7 @@ class Entry:
     cost: float
     engine: str
     data: bytes
+    report: bytes = b""
 
     @property
     def layout(self) -> Layout:
@@ -39,6 +43,12 @@ class Part:
         )
 
 
+class TradeOff(NamedTuple):
+    aisle_length: float
+    handling_cost: float
+    largest_area_loss: float
+
+
 @dataclass(frozen=True)
 class Standing:
     """Immutable. A bound of infinity is a proof that there is no layout."""
@@ -49,6 +59,9 @@ class Standing:
     proofs: dict[str, tuple[Part, ...]] = field(default_factory=dict)
     reason: str = ""  # why there is no layout
     warnings: tuple[str, ...] = ()
+    # The least that the flows among some of the items can cost.
+    subsets: dict[Subset, float] = field(default_factory=dict)
+    trade_offs: tuple[TradeOff, ...] = ()  # those that no other beats in both, the shortest first
 
     @property
     def incumbent(self) -> Entry | None:
@@ -88,4 +101,16 @@ class Standing:
             proofs,
             self.reason or news.reason,
             tuple(dict.fromkeys(self.warnings + news.warnings)),
+            self.subsets
+            if self.subsets.keys() >= news.subsets.keys()
+            else news.subsets | self.subsets,
+            _unbeaten(self.trade_offs + news.trade_offs),
         )
+
+
+def _unbeaten(designs: tuple[TradeOff, ...]) -> tuple[TradeOff, ...]:
+    front: list[TradeOff] = []
+    for design in sorted(designs):
+        if not front or design.handling_cost < front[-1].handling_cost * (1 - _SAME_COST):
+            front.append(design)
+    return tuple(front)

@@ -15,6 +15,7 @@ class Shape:
     rects: Sequence[Rect]
     fixed: bool = False
     vacant: bool = False  # a place in which nothing stands
+    contents: Sequence[Rect] = ()  # its machines
 
 
 @dataclass(frozen=True)
@@ -24,11 +25,43 @@ class Marker:
 
 
 @dataclass(frozen=True)
+class Road:
+    """An aisle. One without width is drawn as a band."""
+
+    rect: Rect
+    traffic: float
+    remark: str = ""
+
+
+@dataclass(frozen=True)
+class Route:
+    """A flow that follows the aisles."""
+
+    corners: Sequence[Spot]
+    amount: float
+
+
+@dataclass(frozen=True)
+class Gate:
+    """A door, and the stretch of wall in which its centre may lie."""
+
+    label: str
+    opening: tuple[Spot, Spot]
+    permitted: tuple[Spot, Spot]
+    outwards: Spot
+
+
+@dataclass(frozen=True)
 class Sketch:
     floor: Floor
     shapes: list[Shape]
     links: list[Link]
     markers: list[Marker] = field(default_factory=list)
+    marker_noun: str = "ports"
+    roads: list[Road] = field(default_factory=list)
+    routes: list[Route] = field(default_factory=list)
+    gates: list[Gate] = field(default_factory=list)
+    before: list[Shape] = field(default_factory=list)  # an earlier state, drawn beside the plan
     notes: list[str] = field(default_factory=list)
     to_scale: bool = True  # whether the coordinates are the user's
 

@@ -1,11 +1,21 @@
 """The registry of kinds: how each is validated, checked and sketched."""
 
 from collections.abc import Callable, Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from floorwright.drawing.sketch import Sketch
 from floorwright.faults import Faults
-from floorwright.kinds import blocks, equipment, equipment_validation, slots
+from floorwright.kinds import (
+    aisle_validation,
+    aisles,
+    blocks,
+    equipment,
+    equipment_validation,
+    network_validation,
+    networks,
+    process,
+    slots,
+)
 from floorwright.v1 import Evaluation, Layout, Problem
 
 
@@ -23,7 +33,12 @@ KINDS = {
     "equipment_layout": Kind(
         equipment_validation.validate, equipment.item_ids, equipment.check, equipment.sketch
     ),
+    "process_layout": Kind(process.validate, process.item_ids, process.check, process.sketch),
+    "aisle_layout": Kind(aisle_validation.validate, aisles.item_ids, aisles.check, aisles.sketch),
     "block_layout": Kind(blocks.validate, blocks.item_ids, blocks.check, blocks.sketch),
+    "aisle_network": Kind(
+        network_validation.validate, networks.item_ids, networks.check, networks.sketch
+    ),
     "slot_layout": Kind(slots.validate, slots.item_ids, slots.check, slots.sketch),
 }
 
@@ -32,5 +47,12 @@ def kind_name(problem: Problem) -> str:
     return problem.WhichOneof("kind") or ""
 
 
+def asks_for_aisles(problem: Problem) -> bool:
+    """Whether it is a block problem whose answer is an aisle network."""
+    return problem.block_layout.HasField("aisles")
+
+
 def kind_of(problem: Problem) -> Kind:
+    if asks_for_aisles(problem):
+        return replace(KINDS["aisle_network"], validate=network_validation.validate_blocks)
     return KINDS[kind_name(problem)]

@@ -6,7 +6,7 @@ from floorwright.drawing.sketch import Link, Marker, Shape, Sketch, Spot
 from floorwright.faults import quoted
 from floorwright.flows import all_flows
 from floorwright.inspection import Inspection, centre, edges, gap
-from floorwright.v1 import EquipmentLayout, Evaluation, Layout, Placement, Problem, Rule
+from floorwright.v1 import EquipmentLayout, Evaluation, Layout, Placement, Position, Problem, Rule
 
 Unit = EquipmentLayout.Unit
 Structure = EquipmentLayout.Structure
@@ -101,9 +101,7 @@ def _keeps_its_size(unit: Unit, placement: Placement, inspection: Inspection) ->
         inspection.report(Rule.RULE_SHAPE, [unit.id], text, error)
 
 
-def _stays_fixed(
-    fixed: EquipmentLayout.Fixed, placement: Placement, inspection: Inspection
-) -> None:
+def _stays_fixed(fixed: Position, placement: Placement, inspection: Inspection) -> None:
     moved = max(abs(placement.rects[0].x - fixed.x), abs(placement.rects[0].y - fixed.y))
     if moved > inspection.tolerance or placement.rotation != fixed.rotation:
         text = f"is fixed at ({fixed.x:g}, {fixed.y:g}) with rotation {fixed.rotation}"

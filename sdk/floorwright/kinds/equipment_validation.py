@@ -5,7 +5,12 @@ from collections.abc import Collection, Iterable, Iterator
 from floorwright import limits
 from floorwright.faults import Faults, quoted
 from floorwright.v1 import EquipmentLayout, Flow, Problem
-from floorwright.validation import validate_floor, validate_flows, validate_products
+from floorwright.validation import (
+    validate_floor,
+    validate_flows,
+    validate_position,
+    validate_products,
+)
 
 Unit = EquipmentLayout.Unit
 Structure = EquipmentLayout.Structure
@@ -103,10 +108,7 @@ def _validate_unit(path: str, unit: Unit, faults: Faults) -> None:
             for index, port in enumerate(unit.ports):
                 faults.finite(f"ports[{index}].dx", port.dx)
                 faults.finite(f"ports[{index}].dy", port.dy)
-        faults.not_negative("fixed.x", unit.fixed.x)
-        faults.not_negative("fixed.y", unit.fixed.y)
-        if unit.fixed.rotation not in (0, 90, 180, 270):
-            faults.add("fixed.rotation", f"must be 0, 90, 180 or 270, not {unit.fixed.rotation}")
+        validate_position("fixed", unit.fixed, faults)
 
 
 def _validate_clearances(plant: EquipmentLayout, ids: Collection[str], faults: Faults) -> None:

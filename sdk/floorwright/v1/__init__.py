@@ -1,18 +1,24 @@
 """The messages of the `floorwright.v1` API, which are the data model of the whole product."""
 
+from floorwright.v1.aisle_layout_pb2 import AisleLayout
+from floorwright.v1.aisle_network_pb2 import AisleNetwork
 from floorwright.v1.block_layout_pb2 import BlockLayout
 from floorwright.v1.equipment_layout_pb2 import EquipmentLayout
 from floorwright.v1.flow_pb2 import Distribution, Flow, Product
-from floorwright.v1.geometry_pb2 import Floor, Point, Rect
+from floorwright.v1.geometry_pb2 import Floor, Point, Position, Rect
 from floorwright.v1.job_pb2 import EventType, Job, JobEvent, JobState, SolveOptions
 from floorwright.v1.layout_pb2 import Aisle, Bay, Evaluation, Layout, Placement, Rule, Violation
 from floorwright.v1.layout_service_pb2 import Fault, RenderFormat
 from floorwright.v1.problem_pb2 import Problem
+from floorwright.v1.process_layout_pb2 import ProcessLayout
+from floorwright.v1.report_pb2 import FloorShares, NetworkReport, Report
 from floorwright.v1.result_pb2 import Limit, Result, Status
 from floorwright.v1.slot_layout_pb2 import SlotLayout
 
 __all__ = [
     "Aisle",
+    "AisleLayout",
+    "AisleNetwork",
     "Bay",
     "BlockLayout",
     "Distribution",
@@ -21,18 +27,23 @@ __all__ = [
     "EventType",
     "Fault",
     "Floor",
+    "FloorShares",
     "Flow",
     "Job",
     "JobEvent",
     "JobState",
     "Layout",
     "Limit",
+    "NetworkReport",
     "Placement",
     "Point",
+    "Position",
     "Problem",
+    "ProcessLayout",
     "Product",
     "Rect",
     "RenderFormat",
+    "Report",
     "Result",
     "Rule",
     "SlotLayout",

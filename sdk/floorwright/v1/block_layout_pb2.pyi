@@ -112,9 +112,57 @@ class BlockLayout(_message.Message):
         def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
         def WhichOneof(self, oneof_group: _Never) -> None: ...
 
+    @_typing.final
+    class Aisles(_message.Message):
+        """The rules for aisles. Each field means the same as in AisleNetwork."""
+
+        DESCRIPTOR: _descriptor.Descriptor
+
+        HEIGHT_ALLOWANCE_FIELD_NUMBER: _builtins.int
+        WIDTH_ALLOWANCE_FIELD_NUMBER: _builtins.int
+        MAX_AREA_LOSS_FIELD_NUMBER: _builtins.int
+        MAX_LENGTH_FACTOR_FIELD_NUMBER: _builtins.int
+        COST_PER_LENGTH_FIELD_NUMBER: _builtins.int
+        height_allowance: _builtins.float
+        """The default is 0.15."""
+        width_allowance: _builtins.float
+        """The default is 0.5."""
+        max_area_loss: _builtins.float
+        """The default is 0.15."""
+        max_length_factor: _builtins.float
+        """0 is no limit."""
+        cost_per_length: _builtins.float
+        """The cost of one unit of aisle."""
+        def __init__(
+            self,
+            *,
+            height_allowance: _builtins.float | None = ...,
+            width_allowance: _builtins.float | None = ...,
+            max_area_loss: _builtins.float | None = ...,
+            max_length_factor: _builtins.float = ...,
+            cost_per_length: _builtins.float = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _typing.Literal["_height_allowance", b"_height_allowance", "_max_area_loss", b"_max_area_loss", "_width_allowance", b"_width_allowance", "height_allowance", b"height_allowance", "max_area_loss", b"max_area_loss", "width_allowance", b"width_allowance"]  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["_height_allowance", b"_height_allowance", "_max_area_loss", b"_max_area_loss", "_width_allowance", b"_width_allowance", "cost_per_length", b"cost_per_length", "height_allowance", b"height_allowance", "max_area_loss", b"max_area_loss", "max_length_factor", b"max_length_factor", "width_allowance", b"width_allowance"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        _WhichOneofReturnType__height_allowance: _TypeAlias = _typing.Literal["height_allowance"]  # noqa: Y015
+        _WhichOneofArgType__height_allowance: _TypeAlias = _typing.Literal["_height_allowance", b"_height_allowance"]  # noqa: Y015
+        _WhichOneofReturnType__max_area_loss: _TypeAlias = _typing.Literal["max_area_loss"]  # noqa: Y015
+        _WhichOneofArgType__max_area_loss: _TypeAlias = _typing.Literal["_max_area_loss", b"_max_area_loss"]  # noqa: Y015
+        _WhichOneofReturnType__width_allowance: _TypeAlias = _typing.Literal["width_allowance"]  # noqa: Y015
+        _WhichOneofArgType__width_allowance: _TypeAlias = _typing.Literal["_width_allowance", b"_width_allowance"]  # noqa: Y015
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__height_allowance) -> _WhichOneofReturnType__height_allowance | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__max_area_loss) -> _WhichOneofReturnType__max_area_loss | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__width_allowance) -> _WhichOneofReturnType__width_allowance | None: ...
+
     DEPARTMENTS_FIELD_NUMBER: _builtins.int
     METRIC_FIELD_NUMBER: _builtins.int
     STRUCTURE_FIELD_NUMBER: _builtins.int
+    AISLES_FIELD_NUMBER: _builtins.int
     metric: Global___BlockLayout.Metric.ValueType
     """How distance is measured."""
     structure: Global___BlockLayout.Structure.ValueType
@@ -123,16 +171,23 @@ class BlockLayout(_message.Message):
     def departments(self) -> _containers.RepeatedCompositeFieldContainer[Global___BlockLayout.Department]:
         """What is to be placed."""
 
+    @_builtins.property
+    def aisles(self) -> Global___BlockLayout.Aisles:
+        """If present, the departments go into bays that fill the floor, and get aisles and I/O points.
+        The layout and its cost are then those of an AisleNetwork with the layout's bays.
+        """
+
     def __init__(
         self,
         *,
         departments: _abc.Iterable[Global___BlockLayout.Department] | None = ...,
         metric: Global___BlockLayout.Metric.ValueType = ...,
         structure: Global___BlockLayout.Structure.ValueType = ...,
+        aisles: Global___BlockLayout.Aisles | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["aisles", b"aisles"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["departments", b"departments", "metric", b"metric", "structure", b"structure"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["aisles", b"aisles", "departments", b"departments", "metric", b"metric", "structure", b"structure"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -5,6 +5,7 @@ isort:skip_file
 
 from collections import abc as _abc
 from floorwright.v1 import flow_pb2 as _flow_pb2
+from floorwright.v1 import geometry_pb2 as _geometry_pb2
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf.internal import containers as _containers
@@ -51,7 +52,7 @@ class EquipmentLayout(_message.Message):
             """Where flows attach."""
 
         @_builtins.property
-        def fixed(self) -> Global___EquipmentLayout.Fixed:
+        def fixed(self) -> _geometry_pb2.Position:
             """Where the unit must stand. Absent means that the solver places it."""
 
         def __init__(
@@ -61,7 +62,7 @@ class EquipmentLayout(_message.Message):
             width: _builtins.float = ...,
             height: _builtins.float = ...,
             ports: _abc.Iterable[Global___EquipmentLayout.Port] | None = ...,
-            fixed: Global___EquipmentLayout.Fixed | None = ...,
+            fixed: _geometry_pb2.Position | None = ...,
         ) -> None: ...
         _HasFieldArgType: _TypeAlias = _typing.Literal["fixed", b"fixed"]  # noqa: Y015
         def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
@@ -94,34 +95,6 @@ class EquipmentLayout(_message.Message):
         _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
         def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
         _ClearFieldArgType: _TypeAlias = _typing.Literal["dx", b"dx", "dy", b"dy", "id", b"id"]  # noqa: Y015
-        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-        def WhichOneof(self, oneof_group: _Never) -> None: ...
-
-    @_typing.final
-    class Fixed(_message.Message):
-        """A given position."""
-
-        DESCRIPTOR: _descriptor.Descriptor
-
-        X_FIELD_NUMBER: _builtins.int
-        Y_FIELD_NUMBER: _builtins.int
-        ROTATION_FIELD_NUMBER: _builtins.int
-        x: _builtins.float
-        """The left edge of the unit as turned."""
-        y: _builtins.float
-        """The bottom edge of the unit as turned."""
-        rotation: _builtins.int
-        """0, 90, 180 or 270 degrees, counter-clockwise."""
-        def __init__(
-            self,
-            *,
-            x: _builtins.float = ...,
-            y: _builtins.float = ...,
-            rotation: _builtins.int = ...,
-        ) -> None: ...
-        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
-        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-        _ClearFieldArgType: _TypeAlias = _typing.Literal["rotation", b"rotation", "x", b"x", "y", b"y"]  # noqa: Y015
         def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
         def WhichOneof(self, oneof_group: _Never) -> None: ...
 

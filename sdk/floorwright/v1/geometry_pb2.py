@@ -24,7 +24,7 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1d\x66loorwright/v1/geometry.proto\x12\x0e\x66loorwright.v1\"\x1d\n\x05Point\x12\t\n\x01x\x18\x01 \x01(\x01\x12\t\n\x01y\x18\x02 \x01(\x01\"_\n\x04Rect\x12\t\n\x01x\x18\x01 \x01(\x01\x12\t\n\x01y\x18\x02 \x01(\x01\x12\r\n\x05width\x18\x03 \x01(\x01\x12\x0e\n\x06height\x18\x04 \x01(\x01\x12\x15\n\x08machines\x18\x05 \x01(\x05H\x00\x88\x01\x01\x42\x0b\n\t_machines\"O\n\x05\x46loor\x12\r\n\x05width\x18\x01 \x01(\x01\x12\x0e\n\x06height\x18\x02 \x01(\x01\x12\'\n\tobstacles\x18\x03 \x03(\x0b\x32\x14.floorwright.v1.Rectb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1d\x66loorwright/v1/geometry.proto\x12\x0e\x66loorwright.v1\"\x1d\n\x05Point\x12\t\n\x01x\x18\x01 \x01(\x01\x12\t\n\x01y\x18\x02 \x01(\x01\"_\n\x04Rect\x12\t\n\x01x\x18\x01 \x01(\x01\x12\t\n\x01y\x18\x02 \x01(\x01\x12\r\n\x05width\x18\x03 \x01(\x01\x12\x0e\n\x06height\x18\x04 \x01(\x01\x12\x15\n\x08machines\x18\x05 \x01(\x05H\x00\x88\x01\x01\x42\x0b\n\t_machines\"2\n\x08Position\x12\t\n\x01x\x18\x01 \x01(\x01\x12\t\n\x01y\x18\x02 \x01(\x01\x12\x10\n\x08rotation\x18\x03 \x01(\x05\"O\n\x05\x46loor\x12\r\n\x05width\x18\x01 \x01(\x01\x12\x0e\n\x06height\x18\x02 \x01(\x01\x12\'\n\tobstacles\x18\x03 \x03(\x0b\x32\x14.floorwright.v1.Rectb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -35,6 +35,8 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_POINT']._serialized_end=78
   _globals['_RECT']._serialized_start=80
   _globals['_RECT']._serialized_end=175
-  _globals['_FLOOR']._serialized_start=177
-  _globals['_FLOOR']._serialized_end=256
+  _globals['_POSITION']._serialized_start=177
+  _globals['_POSITION']._serialized_end=227
+  _globals['_FLOOR']._serialized_start=229
+  _globals['_FLOOR']._serialized_end=308
 # @@protoc_insertion_point(module_scope)

@@ -87,6 +87,36 @@ class Rect(_message.Message):
 Global___Rect: _TypeAlias = Rect  # noqa: Y015
 
 @_typing.final
+class Position(_message.Message):
+    """Where an item of given size stands."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    X_FIELD_NUMBER: _builtins.int
+    Y_FIELD_NUMBER: _builtins.int
+    ROTATION_FIELD_NUMBER: _builtins.int
+    x: _builtins.float
+    """The left edge of the item as turned."""
+    y: _builtins.float
+    """The bottom edge of the item as turned."""
+    rotation: _builtins.int
+    """0, 90, 180 or 270 degrees, counter-clockwise."""
+    def __init__(
+        self,
+        *,
+        x: _builtins.float = ...,
+        y: _builtins.float = ...,
+        rotation: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["rotation", b"rotation", "x", b"x", "y", b"y"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Position: _TypeAlias = Position  # noqa: Y015
+
+@_typing.final
 class Floor(_message.Message):
     """The hall that a layout must fit into."""
 

@@ -112,6 +112,7 @@ class SolveOptions(_message.Message):
     ENGINES_FIELD_NUMBER: _builtins.int
     START_FIELD_NUMBER: _builtins.int
     CPUS_FIELD_NUMBER: _builtins.int
+    WITHOUT_FIELD_NUMBER: _builtins.int
     time_limit_seconds: _builtins.float
     """Seconds of solving. The default is 30, or none if there is a work limit."""
     gap_limit: _builtins.float
@@ -132,6 +133,12 @@ class SolveOptions(_message.Message):
     def start(self) -> _layout_pb2.Layout:
         """A layout to start from. One that is partial or infeasible is repaired first."""
 
+    @_builtins.property
+    def without(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Techniques of the exact engines to switch off, for comparing them, such as "length_cuts".
+        The manual of each kind lists its own.
+        """
+
     def __init__(
         self,
         *,
@@ -142,10 +149,11 @@ class SolveOptions(_message.Message):
         engines: _abc.Iterable[_builtins.str] | None = ...,
         start: _layout_pb2.Layout | None = ...,
         cpus: _builtins.int = ...,
+        without: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_gap_limit", b"_gap_limit", "_time_limit_seconds", b"_time_limit_seconds", "_work_limit", b"_work_limit", "gap_limit", b"gap_limit", "start", b"start", "time_limit_seconds", b"time_limit_seconds", "work_limit", b"work_limit"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_gap_limit", b"_gap_limit", "_time_limit_seconds", b"_time_limit_seconds", "_work_limit", b"_work_limit", "cpus", b"cpus", "engines", b"engines", "gap_limit", b"gap_limit", "seed", b"seed", "start", b"start", "time_limit_seconds", b"time_limit_seconds", "work_limit", b"work_limit"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_gap_limit", b"_gap_limit", "_time_limit_seconds", b"_time_limit_seconds", "_work_limit", b"_work_limit", "cpus", b"cpus", "engines", b"engines", "gap_limit", b"gap_limit", "seed", b"seed", "start", b"start", "time_limit_seconds", b"time_limit_seconds", "without", b"without", "work_limit", b"work_limit"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__gap_limit: _TypeAlias = _typing.Literal["gap_limit"]  # noqa: Y015
     _WhichOneofArgType__gap_limit: _TypeAlias = _typing.Literal["_gap_limit", b"_gap_limit"]  # noqa: Y015

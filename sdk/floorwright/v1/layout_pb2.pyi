@@ -5,6 +5,7 @@ isort:skip_file
 
 from collections import abc as _abc
 from floorwright.v1 import geometry_pb2 as _geometry_pb2
+from floorwright.v1 import report_pb2 as _report_pb2
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf.internal import containers as _containers
@@ -37,7 +38,7 @@ class _RuleEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Rule.ValueType],
     RULE_OUTSIDE_FLOOR: _Rule.ValueType  # 4
     """An item reaches beyond the floor."""
     RULE_OVERLAP: _Rule.ValueType  # 5
-    """Two items overlap."""
+    """Two items overlap, or an item and an aisle."""
     RULE_OBSTACLE: _Rule.ValueType  # 6
     """An item overlaps an obstacle."""
     RULE_FIXED: _Rule.ValueType  # 7
@@ -46,6 +47,10 @@ class _RuleEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Rule.ValueType],
     """Two items stand closer than their clearance."""
     RULE_STRUCTURE: _Rule.ValueType  # 9
     """The layout does not have the structure that the problem asks for."""
+    RULE_AISLE: _Rule.ValueType  # 10
+    """An aisle or a door is misplaced, too narrow or too long."""
+    RULE_ACCESS: _Rule.ValueType  # 11
+    """An item's pickup is not where it can be reached."""
 
 class Rule(_Rule, metaclass=_RuleEnumTypeWrapper):
     """The rules that a layout can break."""
@@ -61,7 +66,7 @@ RULE_SHAPE: Rule.ValueType  # 3
 RULE_OUTSIDE_FLOOR: Rule.ValueType  # 4
 """An item reaches beyond the floor."""
 RULE_OVERLAP: Rule.ValueType  # 5
-"""Two items overlap."""
+"""Two items overlap, or an item and an aisle."""
 RULE_OBSTACLE: Rule.ValueType  # 6
 """An item overlaps an obstacle."""
 RULE_FIXED: Rule.ValueType  # 7
@@ -70,6 +75,10 @@ RULE_CLEARANCE: Rule.ValueType  # 8
 """Two items stand closer than their clearance."""
 RULE_STRUCTURE: Rule.ValueType  # 9
 """The layout does not have the structure that the problem asks for."""
+RULE_AISLE: Rule.ValueType  # 10
+"""An aisle or a door is misplaced, too narrow or too long."""
+RULE_ACCESS: Rule.ValueType  # 11
+"""An item's pickup is not where it can be reached."""
 Global___Rule: _TypeAlias = Rule  # noqa: Y015
 
 @_typing.final
@@ -174,6 +183,7 @@ class Placement(_message.Message):
     PICKUP_FIELD_NUMBER: _builtins.int
     AISLE_FIELD_NUMBER: _builtins.int
     SLOT_FIELD_NUMBER: _builtins.int
+    MACHINE_RECTS_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """The item's id."""
     rotation: _builtins.int
@@ -190,6 +200,10 @@ class Placement(_message.Message):
     def pickup(self) -> _geometry_pb2.Point:
         """Where material enters and leaves, for kinds that decide it."""
 
+    @_builtins.property
+    def machine_rects(self) -> _containers.RepeatedCompositeFieldContainer[_geometry_pb2.Rect]:
+        """Where each machine stands, for a department made of identical machines."""
+
     def __init__(
         self,
         *,
@@ -199,10 +213,11 @@ class Placement(_message.Message):
         pickup: _geometry_pb2.Point | None = ...,
         aisle: _builtins.int | None = ...,
         slot: _builtins.str | None = ...,
+        machine_rects: _abc.Iterable[_geometry_pb2.Rect] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_aisle", b"_aisle", "_slot", b"_slot", "aisle", b"aisle", "pickup", b"pickup", "slot", b"slot"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_aisle", b"_aisle", "_slot", b"_slot", "aisle", b"aisle", "id", b"id", "pickup", b"pickup", "rects", b"rects", "rotation", b"rotation", "slot", b"slot"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_aisle", b"_aisle", "_slot", b"_slot", "aisle", b"aisle", "id", b"id", "machine_rects", b"machine_rects", "pickup", b"pickup", "rects", b"rects", "rotation", b"rotation", "slot", b"slot"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__aisle: _TypeAlias = _typing.Literal["aisle"]  # noqa: Y015
     _WhichOneofArgType__aisle: _TypeAlias = _typing.Literal["_aisle", b"_aisle"]  # noqa: Y015
@@ -262,6 +277,7 @@ class Evaluation(_message.Message):
     FEASIBLE_FIELD_NUMBER: _builtins.int
     OBJECTIVE_FIELD_NUMBER: _builtins.int
     VIOLATIONS_FIELD_NUMBER: _builtins.int
+    REPORT_FIELD_NUMBER: _builtins.int
     feasible: _builtins.bool
     """Whether there are no violations."""
     objective: _builtins.float
@@ -270,16 +286,21 @@ class Evaluation(_message.Message):
     def violations(self) -> _containers.RepeatedCompositeFieldContainer[Global___Violation]:
         """The rules that the layout breaks."""
 
+    @_builtins.property
+    def report(self) -> _report_pb2.Report:
+        """Further figures, for kinds that have them."""
+
     def __init__(
         self,
         *,
         feasible: _builtins.bool = ...,
         objective: _builtins.float = ...,
         violations: _abc.Iterable[Global___Violation] | None = ...,
+        report: _report_pb2.Report | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["report", b"report"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["feasible", b"feasible", "objective", b"objective", "violations", b"violations"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["feasible", b"feasible", "objective", b"objective", "report", b"report", "violations", b"violations"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -4,10 +4,13 @@ isort:skip_file
 """
 
 from collections import abc as _abc
+from floorwright.v1 import aisle_layout_pb2 as _aisle_layout_pb2
+from floorwright.v1 import aisle_network_pb2 as _aisle_network_pb2
 from floorwright.v1 import block_layout_pb2 as _block_layout_pb2
 from floorwright.v1 import equipment_layout_pb2 as _equipment_layout_pb2
 from floorwright.v1 import flow_pb2 as _flow_pb2
 from floorwright.v1 import geometry_pb2 as _geometry_pb2
+from floorwright.v1 import process_layout_pb2 as _process_layout_pb2
 from floorwright.v1 import slot_layout_pb2 as _slot_layout_pb2
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
@@ -34,7 +37,10 @@ class Problem(_message.Message):
     FLOWS_FIELD_NUMBER: _builtins.int
     PRODUCTS_FIELD_NUMBER: _builtins.int
     EQUIPMENT_LAYOUT_FIELD_NUMBER: _builtins.int
+    PROCESS_LAYOUT_FIELD_NUMBER: _builtins.int
+    AISLE_LAYOUT_FIELD_NUMBER: _builtins.int
     BLOCK_LAYOUT_FIELD_NUMBER: _builtins.int
+    AISLE_NETWORK_FIELD_NUMBER: _builtins.int
     SLOT_LAYOUT_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """An optional title."""
@@ -55,8 +61,20 @@ class Problem(_message.Message):
         """Units of fixed size on an open floor."""
 
     @_builtins.property
+    def process_layout(self) -> _process_layout_pb2.ProcessLayout:
+        """Departments made of identical machines."""
+
+    @_builtins.property
+    def aisle_layout(self) -> _aisle_layout_pb2.AisleLayout:
+        """Facilities with their aisles and doors."""
+
+    @_builtins.property
     def block_layout(self) -> _block_layout_pb2.BlockLayout:
         """Departments of given area and free shape."""
+
+    @_builtins.property
+    def aisle_network(self) -> _aisle_network_pb2.AisleNetwork:
+        """Aisles and I/O points for given bays."""
 
     @_builtins.property
     def slot_layout(self) -> _slot_layout_pb2.SlotLayout:
@@ -70,14 +88,17 @@ class Problem(_message.Message):
         flows: _abc.Iterable[_flow_pb2.Flow] | None = ...,
         products: _abc.Iterable[_flow_pb2.Product] | None = ...,
         equipment_layout: _equipment_layout_pb2.EquipmentLayout | None = ...,
+        process_layout: _process_layout_pb2.ProcessLayout | None = ...,
+        aisle_layout: _aisle_layout_pb2.AisleLayout | None = ...,
         block_layout: _block_layout_pb2.BlockLayout | None = ...,
+        aisle_network: _aisle_network_pb2.AisleNetwork | None = ...,
         slot_layout: _slot_layout_pb2.SlotLayout | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["block_layout", b"block_layout", "equipment_layout", b"equipment_layout", "floor", b"floor", "kind", b"kind", "slot_layout", b"slot_layout"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["aisle_layout", b"aisle_layout", "aisle_network", b"aisle_network", "block_layout", b"block_layout", "equipment_layout", b"equipment_layout", "floor", b"floor", "kind", b"kind", "process_layout", b"process_layout", "slot_layout", b"slot_layout"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["block_layout", b"block_layout", "equipment_layout", b"equipment_layout", "floor", b"floor", "flows", b"flows", "kind", b"kind", "name", b"name", "products", b"products", "slot_layout", b"slot_layout"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["aisle_layout", b"aisle_layout", "aisle_network", b"aisle_network", "block_layout", b"block_layout", "equipment_layout", b"equipment_layout", "floor", b"floor", "flows", b"flows", "kind", b"kind", "name", b"name", "process_layout", b"process_layout", "products", b"products", "slot_layout", b"slot_layout"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["equipment_layout", "block_layout", "slot_layout"]  # noqa: Y015
+    _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["equipment_layout", "process_layout", "aisle_layout", "block_layout", "aisle_network", "slot_layout"]  # noqa: Y015
     _WhichOneofArgType_kind: _TypeAlias = _typing.Literal["kind", b"kind"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_kind) -> _WhichOneofReturnType_kind | None: ...
 

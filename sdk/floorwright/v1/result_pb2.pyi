@@ -5,6 +5,7 @@ isort:skip_file
 
 from collections import abc as _abc
 from floorwright.v1 import layout_pb2 as _layout_pb2
+from floorwright.v1 import report_pb2 as _report_pb2
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf.internal import containers as _containers
@@ -105,6 +106,7 @@ class Result(_message.Message):
     SECONDS_TO_BEST_FIELD_NUMBER: _builtins.int
     MESSAGE_FIELD_NUMBER: _builtins.int
     WARNINGS_FIELD_NUMBER: _builtins.int
+    REPORT_FIELD_NUMBER: _builtins.int
     status: Global___Status.ValueType
     """What is known about the problem."""
     objective: _builtins.float
@@ -131,6 +133,10 @@ class Result(_message.Message):
     def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """What the caller should know besides, such as an engine that was left out or failed."""
 
+    @_builtins.property
+    def report(self) -> _report_pb2.Report:
+        """Further figures of the layout, for kinds that have them."""
+
     def __init__(
         self,
         *,
@@ -145,10 +151,11 @@ class Result(_message.Message):
         seconds_to_best: _builtins.float = ...,
         message: _builtins.str = ...,
         warnings: _abc.Iterable[_builtins.str] | None = ...,
+        report: _report_pb2.Report | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_bound", b"_bound", "_gap", b"_gap", "_objective", b"_objective", "bound", b"bound", "gap", b"gap", "layout", b"layout", "objective", b"objective"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_bound", b"_bound", "_gap", b"_gap", "_objective", b"_objective", "bound", b"bound", "gap", b"gap", "layout", b"layout", "objective", b"objective", "report", b"report"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bound", b"_bound", "_gap", b"_gap", "_objective", b"_objective", "bound", b"bound", "engine", b"engine", "gap", b"gap", "layout", b"layout", "limit", b"limit", "message", b"message", "objective", b"objective", "seconds", b"seconds", "seconds_to_best", b"seconds_to_best", "status", b"status", "warnings", b"warnings"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bound", b"_bound", "_gap", b"_gap", "_objective", b"_objective", "bound", b"bound", "engine", b"engine", "gap", b"gap", "layout", b"layout", "limit", b"limit", "message", b"message", "objective", b"objective", "report", b"report", "seconds", b"seconds", "seconds_to_best", b"seconds_to_best", "status", b"status", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__bound: _TypeAlias = _typing.Literal["bound"]  # noqa: Y015
     _WhichOneofArgType__bound: _TypeAlias = _typing.Literal["_bound", b"_bound"]  # noqa: Y015

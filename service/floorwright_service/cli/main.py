@@ -132,6 +132,7 @@ def _add_job(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--engines", metavar="LIST", help="such as search,cpsat,milp (default: all that help)"
     )
+    parser.add_argument("--without", metavar="LIST", help="techniques to switch off, such as cuts")
     parser.add_argument("--start", metavar="LAYOUT", help="a Layout or a Result to start from")
     parser.add_argument("--cpus", type=_count, default=0, metavar="N", help="use at most this many")
 

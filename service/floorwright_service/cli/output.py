@@ -7,7 +7,7 @@ from pathlib import Path
 import floorwright
 from floorwright.errors import FloorwrightError, refusal
 from floorwright.faults import printable
-from floorwright.v1 import EventType, JobEvent, JobState, Limit, Problem, Result, Status
+from floorwright.v1 import EventType, JobEvent, JobState, Limit, Problem, Report, Result, Status
 
 DONE, FAILURE, BAD_INPUT, NO_LAYOUT = range(4)
 
@@ -72,8 +72,30 @@ def summary(result: Result) -> list[str]:
         rows += [("cost", number(result, "objective")), ("found by", found)]
     if result.HasField("bound"):
         rows += [("bound", number(result, "bound")), ("gap", number(result, "gap"))]
+    rows += figures(result.report)
     rows += [("time", f"{result.seconds:.2f} s"), *(("warning", text) for text in result.warnings)]
     return [printable(f"{name:<9} {value}") for name, value in rows if value]
+
+
+def figures(report: Report) -> list[tuple[str, str]]:
+    rows = []
+    if report.HasField("floor_shares"):
+        shares = report.floor_shares.ListFields()
+        rows.append(("floor", ", ".join(f"{share:.1%} {field.name}" for field, share in shares)))
+    if report.HasField("uniform_flow_cost"):
+        rows.append(("EDIST", f"{report.uniform_flow_cost:.10g}"))
+    network = report.network
+    if network.aisle_length:
+        rows += [
+            ("handling", f"{network.handling_cost:.10g}"),
+            ("aisles", f"{network.aisle_length:.6g} long"),
+            ("MAR", f"{network.largest_area_loss:.2%} of a department's area lost at most"),
+        ]
+    if network.HasField("all_borders_cost"):
+        rows.append(("OC", f"{network.all_borders_cost:.10g} with every border an aisle"))
+    if network.HasField("unstraightened_cost"):
+        rows.append(("FCb", f"{network.unstraightened_cost:.10g} before straightening"))
+    return rows
 
 
 def prepare_folder(path: str | None) -> Path | None:

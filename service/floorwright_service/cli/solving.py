@@ -12,7 +12,14 @@ from floorwright import Client, FloorwrightError, InvalidInputError, JobFailedEr
 from floorwright.faults import Faults, printable
 from floorwright.v1 import Problem, SolveOptions
 from floorwright_service.admission import validate_options
-from floorwright_service.cli.output import DONE, ProgressTable, deliver, prepare_folder, say
+from floorwright_service.cli.output import (
+    DONE,
+    ProgressTable,
+    deliver,
+    figures,
+    prepare_folder,
+    say,
+)
 from floorwright_service.embedded import embedded_gateway
 
 
@@ -52,6 +59,8 @@ def evaluate(arguments: Namespace) -> int:
         print(floorwright.to_json(verdict))
         return DONE
     print(f"{'feasible' if verdict.feasible else 'infeasible'}, cost {verdict.objective:.10g}")
+    for name, text in figures(verdict.report):
+        print(f"{name}: {text}")
     for violation in verdict.violations:
         print(f"  {printable(violation.message)}")
     return DONE
@@ -68,8 +77,9 @@ def _job(arguments: Namespace) -> tuple[Problem, SolveOptions]:
         cpus=arguments.cpus,
         start=None if arguments.start is None else floorwright.read_layout(arguments.start),
     )
-    if arguments.engines is not None:
-        options.engines.extend(printable(name.strip()) for name in arguments.engines.split(","))
+    for names, text in ((options.engines, arguments.engines), (options.without, arguments.without)):
+        if text is not None:
+            names.extend(printable(name.strip()) for name in text.split(","))
     faults = Faults()
     validate_options(problem, options, faults)
     for fault in faults.found:

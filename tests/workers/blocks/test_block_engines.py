@@ -6,12 +6,11 @@ import pytest
 
 from floorwright import evaluate
 from floorwright.v1 import Rule
-from floorwright_workers.board import Board
 from floorwright_workers.budget import Budget
+from floorwright_workers.common.straining import COST
 from floorwright_workers.kinds.blocks import slicing
 from floorwright_workers.kinds.blocks.annealers import Annealers
 from floorwright_workers.kinds.blocks.hall import NO_BAYS, prepare
-from floorwright_workers.kinds.blocks.milp import milp
 from floorwright_workers.kinds.blocks.reshaping import reshaped
 from tests.problems import (
     blocks,
@@ -60,11 +59,9 @@ def test_both_engines_find_the_best_bays(seed):
 @pytest.mark.parametrize("structure", ["STRUCTURE_FREE", "STRUCTURE_BAYS"])
 def test_no_cut_and_no_symmetry_breaking_changes_an_optimum(seed, structure):
     problem = random_blocks(seed, 4, structure=structure)
-    boards = Board(problem), Board(problem)
-    for board, cuts in zip(boards, (True, False), strict=True):
-        milp(prepare(problem), Budget(60, counts_work=True), 0, board, cuts)
-        assert board.is_settled()
-    assert boards[0].standing.cost == pytest.approx(boards[1].standing.cost, rel=2e-4)
+    full, bare = (solve(problem, "milp", 60, without=off) for off in ([], ["cuts", "symmetry"]))
+    assert (full.is_settled(1e-4), bare.is_settled(1e-4)) == (True, True)
+    assert full.cost == pytest.approx(bare.cost, rel=2e-4)
 
 
 @pytest.mark.parametrize("links", [30, 900])
@@ -88,7 +85,7 @@ def test_the_running_cost_of_a_tree_is_the_checkers(links, metric, bay_axis):
         verdict = evaluate(problem, instance.to_layout(tree.box, bay_axis))
         assert {one.rule for one in verdict.violations} <= {Rule.RULE_SHAPE}  # cells may be roomy
         assert (tree.box[:30, 2:].prod(axis=1) > instance.area * (1 - 1e-9)).all()
-        cost = slicer.state[slicing.COST] * instance.costs.unit
+        cost = slicer.state[COST] * instance.costs.unit
         assert cost == pytest.approx(verdict.objective, rel=1e-4)
 
 

@@ -12,11 +12,10 @@ from typing import Any
 import ray
 
 from floorwright import limits
-from floorwright.kinds import kind_name
 from floorwright.v1 import Limit, Problem, SolveOptions
 from floorwright_workers.cluster.hub import Bulletin, Hub
 from floorwright_workers.cluster.task import Order, run_lane
-from floorwright_workers.kinds import PORTFOLIOS
+from floorwright_workers.kinds import portfolio_of
 from floorwright_workers.standing import Standing
 
 # How long engines get to stop before they are killed, which costs a warm worker.
@@ -76,10 +75,10 @@ class Fanout:
         self._time_limit = math.inf if self._work else limits.DEFAULT_TIME_LIMIT_SECONDS
         if options.HasField("time_limit_seconds"):
             self._time_limit = options.time_limit_seconds
-        portfolio = PORTFOLIOS[kind_name(problem)]
-        engines, left_out = portfolio.usable(problem, options.engines)
+        portfolio = portfolio_of(problem)
+        _, left_out = portfolio.usable(problem, options.engines)
         width = max(_LEAST_WORK_LANES, options.cpus) if self._work else cpus
-        self._lanes = portfolio.lanes(problem, engines, width)
+        self._lanes = portfolio.lanes(problem, options.engines, width)
         self._cpus = asyncio.Semaphore(cpus)
         self._awaited = min(cpus, len(self._lanes))
         self._job = ray.put((problem.SerializeToString(), options.SerializeToString()))

@@ -10,10 +10,13 @@ from numpy.typing import NDArray
 from floorwright_workers.cache import kernel_folder
 
 Floats = NDArray[np.float64]
+Singles = NDArray[np.float32]
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 # Numba checks a signed index for wrap-around, which keeps a gathering loop from vectorising.
 Indices = NDArray[np.uint32]
+
+LANES = 16  # of the widest vector, in single precision
 
 _F = TypeVar("_F", bound=Callable[..., Any])
 
@@ -28,6 +31,14 @@ _OPTIONS = {
     "_nrt": False,
     "no_cfunc_wrapper": True,
 }
+
+
+def padded(matrix: Floats, rows: int = 0) -> Singles:
+    """A square matrix in single precision, with at least `rows` rows, each of whole vectors."""
+    rows = max(rows, len(matrix))
+    result = np.zeros((rows, -(-rows // LANES) * LANES), np.float32)
+    result[: len(matrix), : len(matrix)] = matrix
+    return result
 
 
 def kernel(function: _F) -> _F:

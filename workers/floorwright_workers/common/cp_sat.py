@@ -53,6 +53,8 @@ def solve(
     solver.parameters.catch_sigint_signal = False
     for name, value in STYLES[style % len(STYLES)].items():
         setattr(solver.parameters, name, value)
+    if len(model.proto.search_strategy):
+        solver.parameters.search_branching = cp_model.PARTIAL_FIXED_SEARCH
     if budget.counts_work:
         solver.parameters.max_deterministic_time = budget.left * _DETERMINISTIC_SECONDS_A_WORK_UNIT
     else:

@@ -12,7 +12,7 @@ from floorwright_workers.common.outcome import Outcome, Terms
 from floorwright_workers.common.program import Linear, Program
 
 _Key = TypeVar("_Key")
-_ROUNDING = 1e-9
+_ROUNDING = 1e-7
 _LARGEST = 2**50
 
 
@@ -34,6 +34,9 @@ class GridProgram(Program):
     def weight(self, weight: float) -> Linear:
         return min(_LARGEST, math.floor(weight / self._weight_step * (1 + 1e-11)))
 
+    def cost_down(self, cost: float) -> Linear:
+        return math.floor(cost / (self.step * self._weight_step))
+
     def switch(self) -> Linear:
         return self.sat.new_bool_var("")
 
@@ -44,6 +47,19 @@ class GridProgram(Program):
         switches = {key: self.switch() for key in keys}
         self.sat.add_exactly_one([~present, *switches.values()])
         return switches
+
+    def any_of(self, switches: Sequence[Linear]) -> Linear:
+        if len(switches) < 2:
+            return switches[0] if switches else self.sat.new_constant(0)
+        either = self.switch()
+        self.sat.add_exactly_one([~either, *switches])
+        return either
+
+    def follower(self) -> Linear:
+        return self.switch()
+
+    def decide_first(self, switches: Sequence[Linear]) -> None:
+        self.sat.add_decision_strategy(switches, cp_model.CHOOSE_FIRST, cp_model.SELECT_MAX_VALUE)
 
     def length(self, least: float, most: float) -> Linear:
         low, high = self.up(least), self.down(most)

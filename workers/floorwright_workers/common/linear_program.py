@@ -36,6 +36,9 @@ class LinearProgram(Program):
     def weight(self, weight: float) -> Linear:
         return float(weight)
 
+    def cost_down(self, cost: float) -> Linear:
+        return float(cost)
+
     def switch(self) -> Linear:
         return self._model.switches.add()
 
@@ -46,6 +49,12 @@ class LinearProgram(Program):
         switches = {key: self.switch() for key in keys}
         self.demand(sum(switches.values()) == present)
         return switches
+
+    def any_of(self, switches: Sequence[Linear]) -> Linear:
+        return sum(switches)
+
+    def follower(self) -> Linear:
+        return self.length(0, 1)
 
     def length(self, least: float, most: float) -> Linear:
         variable = self._model.lengths.add()
@@ -60,6 +69,8 @@ class LinearProgram(Program):
             self._model.rules.add(rule)
 
     def demand_if(self, switches: Sequence[Linear], slack: Linear, shortfall: float) -> None:
+        if any(isinstance(switch, int) and not switch for switch in switches):
+            return
         eased = slack + max(0.0, float(shortfall)) * (len(switches) - sum(switches))
         self.demand(bool(eased >= -_ROUNDING) if isinstance(eased, int | float) else eased >= 0)
 

@@ -114,6 +114,26 @@ def solve(net: Network) -> int:
 
 
 @inline
+def value(net: Network) -> float:
+    """The cost at `net.x`, penalties included."""
+    total = 0.0
+    for arc in range(2 * net.size[0] - 2, net.size[1]):
+        tension = _tension(net, arc)
+        if abs(tension) > _TENSION_TOLERANCE:
+            total += tension * (net.high[arc] if tension > 0 else net.low[arc])
+    return total
+
+
+@inline
+def keeps_apart(net: Network, slack: float) -> bool:
+    """Whether `net.x` keeps every separation."""
+    for arc in range(2 * net.size[0] - 2, net.size[1]):
+        if net.high[arc] == 0.0 and _tension(net, arc) < -slack:
+            return False
+    return True
+
+
+@inline
 def _tension(net: Network, arc: int) -> float:
     head, tail = np.uint64(net.head[arc]), np.uint64(net.tail[arc])
     return float(net.x[head] - net.x[tail] - net.length[arc])

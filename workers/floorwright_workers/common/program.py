@@ -30,6 +30,7 @@ class Program(ABC):
     """Switches, lengths and rules. A constant enters a rule through `up` or `down`."""
 
     always: Linear  # the switch that is on
+    step = 0.0  # of the grid
 
     @abstractmethod
     def up(self, length: float) -> Linear:
@@ -43,11 +44,22 @@ class Program(ABC):
         """A factor of a length in the objective, rounded down if it must be whole."""
 
     @abstractmethod
+    def cost_down(self, cost: float) -> Linear: ...
+
+    @abstractmethod
     def switch(self) -> Linear: ...
 
     @abstractmethod
     def one_of(self, keys: Sequence[_Key], present: Linear = None) -> dict[_Key, Linear]:
         """Switches of which exactly one is on, or none if the switch `present` is off."""
+
+    @abstractmethod
+    def any_of(self, switches: Sequence[Linear]) -> Linear:
+        """The switch that is on if one of these is, of which at most one can be."""
+
+    @abstractmethod
+    def follower(self) -> Linear:
+        """Like a switch, for one that others force on, so that nobody needs to branch on it."""
 
     @abstractmethod
     def length(self, least: float, most: float) -> Linear: ...
@@ -73,6 +85,22 @@ class Program(ABC):
 
     def chosen(self, switches: dict[_Key, Linear]) -> _Key:
         return max(switches, key=lambda key: self.value(switches[key]))
+
+    def fixed_box(self, x: float, y: float, width: float, height: float) -> Box:
+        """On a grid, a box that holds the rectangle."""
+        starts, ends = (x, y), (x + width, y + height)
+        centre = [self.down((start + end) / 2) for start, end in zip(starts, ends, strict=True)]
+        half = [
+            max(centre[at] - self.down(starts[at]), self.up(ends[at]) - centre[at]) for at in (0, 1)
+        ]
+        return Box(centre, half, starts, ends)
+
+    def decide_first(self, switches: Sequence[Linear]) -> None:  # noqa: B027
+        """Suggests a branching order. HiGHS has no means to follow one."""
+
+    def equal_if(self, switches: Sequence[Linear], difference: Linear, largest: float) -> None:
+        self.demand_if(switches, difference, largest)
+        self.demand_if(switches, -difference, largest)
 
     def keep_apart(
         self, first: Box, second: Box, sides: Sequence[int], gap: float = 0.0, both: Linear = None

@@ -13,15 +13,15 @@ from floorwright_workers.common.compiled import Floats
 _MOST_STEPS = 1_000_000
 
 
-def common_steps(values: Iterable[float], whole: float) -> int | None:
+def common_steps(values: Iterable[float], whole: float, noise: float = 1e-13) -> int | None:
     """The fewest equal steps into which `whole` divides so that every value lies on a step."""
     steps = 1
     for value in set(values):
         share = value / whole
-        if abs(share * steps - round(share * steps)) > 1e-13 * steps * max(1.0, abs(share)):
+        if abs(share * steps - round(share * steps)) > noise * steps * max(1.0, abs(share)):
             fraction = Fraction(share).limit_denominator(_MOST_STEPS)
             steps = math.lcm(steps, fraction.denominator)
-            if steps > _MOST_STEPS or not math.isclose(fraction, share, rel_tol=1e-13):
+            if steps > _MOST_STEPS or not math.isclose(fraction, share, rel_tol=noise):
                 return None
     return steps
 

@@ -27,3 +27,16 @@ def pair_weights(problem: Problem, ids: Sequence[str], size: int = 0) -> tuple[F
     matrix, scale = flow_matrix(problem, ids, size)
     np.fill_diagonal(matrix, 0.0)
     return matrix + matrix.T, scale
+
+
+def heat_scale(weight: Floats, size: float) -> tuple[float, float]:
+    """Units of temperature, from the rows of weights of the items that can move.
+
+    The first is about what moving an item by `size` changes the cost. The lighter items settle
+    last, at the second.
+    """
+    norms = np.linalg.norm(weight, axis=1) * size
+    if not norms.any():
+        return size, size
+    usual, light = np.sqrt((norms**2).mean()), np.quantile(norms[norms > 0], 0.25)
+    return float(usual), float(np.clip(light, 0.05 * usual, usual))

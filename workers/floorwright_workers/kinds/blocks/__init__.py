@@ -1,9 +1,7 @@
 """The engines for `block_layout`, the unequal-area problem."""
 
-from collections.abc import Sequence
-
 from floorwright.v1 import Problem
-from floorwright_workers.portfolio import Engine, Lane, Portfolio, at_most, search_and_prove
+from floorwright_workers.portfolio import SUBSETS, Engine, Pairwise, Plan, Portfolio, at_most
 
 # Beyond this many departments a proof is out of reach.
 PROVABLE_DEPARTMENTS = 7
@@ -13,18 +11,21 @@ def _bodies(problem: Problem) -> int:
     return len(problem.block_layout.departments) + len(problem.floor.obstacles)
 
 
-def _plan(problem: Problem, engines: Sequence[str], cpus: int) -> list[Lane]:
+def _plan(problem: Problem) -> Plan:
     free = sum(not one.HasField("fixed") for one in problem.block_layout.departments)
     if free <= PROVABLE_DEPARTMENTS:
-        return search_and_prove(engines, cpus, 0.95 if free <= 6 else 0.5, 0.02 * free**2)
-    return search_and_prove(engines, cpus, 0.1 if free <= 15 else 0.0, 5.0)
+        return Plan([("milp",)], 0.95 if free <= 6 else 0.5, 0.02 * free**2)
+    return Plan([("milp",)], 0.1 if free <= 15 else 0.0, 5.0)
 
 
 PORTFOLIO = Portfolio(
     opening=f"{__name__}.opening",
     engines={
         "search": Engine(f"{__name__}.search:search"),
+        "subsets": SUBSETS,
         "milp": Engine(f"{__name__}.milp:milp", at_most(_bodies, 70, "departments and obstacles")),
     },
     plan=_plan,
+    pairwise=Pairwise("departments", ("milp",)),
+    techniques=("cuts", "symmetry"),
 )

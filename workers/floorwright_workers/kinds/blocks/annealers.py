@@ -1,23 +1,27 @@
 """Drives the two annealing kernels: their starts, their temperatures and their pace."""
 
 import math
+from collections import deque
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from floorwright_workers.budget import Budget
+from floorwright_workers.common import straining
 from floorwright_workers.common.chance import new_dice
 from floorwright_workers.common.compiled import Floats
+from floorwright_workers.common.melting import Cooler
 from floorwright_workers.common.pacing import SLICE, at_least_once, between
+from floorwright_workers.common.traffic import heat_scale
 from floorwright_workers.kinds.blocks import melting, slicing
 from floorwright_workers.kinds.blocks.cells import Cells, new_cells
 from floorwright_workers.kinds.blocks.hall import Drawing, Instance
 from floorwright_workers.kinds.blocks.planting import plant
-from floorwright_workers.kinds.blocks.slicing import BEST_STRAIN, NO_STRAIN, PRICE, Slicer
+from floorwright_workers.kinds.blocks.slicing import Slicer
 from floorwright_workers.kinds.blocks.tree import Tree
 
-_TREE_COLD, _MELT_COLD = 0.05, 0.04
-_LAST_OVERLAP = 0.01  # of a department's size
+_TREE_COLD = 0.05
 _GLIMPSES = (0.7, 0.8, 0.9, 0.97)  # the progress at which strained states go to the second stage
 _MOST_SPARE = 0.3  # of the area to be placed; a tree leaves the rest of a roomy floor aside
 
@@ -34,12 +38,8 @@ class Annealers:
         self._instance, self._rng = instance, np.random.default_rng(seed)
         weights = instance.weight[instance.links]
         self._size = float(np.sqrt(instance.area).mean())
-        # Moving a department by its own size changes the cost by about this much.
-        self._unit_heat = self._size * math.sqrt(2 * (weights**2).sum() / instance.movable or 1.0)
-        # The lighter departments settle last, at a lower temperature than that.
-        norms = np.linalg.norm(instance.weight[: instance.movable], axis=1) * self._size
-        light = float(np.quantile(norms[norms > 0], 0.25)) if norms.any() else self._size
-        self._lightness = min(1.0, max(0.05, light / self._unit_heat))
+        self._unit_heat, light = heat_scale(instance.weight[: instance.movable], self._size)
+        self._lightness = light / self._unit_heat
         self.fillers = 0
         if instance.spare > 2e-3:
             self.fillers = 2 + int(instance.movable * min(0.5, 6 * instance.spare))
@@ -48,7 +48,14 @@ class Annealers:
         self._melt = melting.new_melt(instance, seed)
         links = 2 * len(weights) / leaves
         self._node_work = 1.2e-8 + (1e-10 * leaves if self._cells.is_dense else 1.5e-9 * links)
-        self._sweep_work = instance.movable * (4e-7 + 3e-9 * instance.bodies)
+        self._cooler = Cooler(
+            partial(melting.sweep, self._melt),
+            instance.movable * (4e-7 + 3e-9 * instance.bodies),
+            self._melt.body[melting.STIFFNESS],
+            instance.movable,
+            self._size,
+            (self._unit_heat, light),
+        )
 
     def scattered(self) -> Drawing:
         """Departments as points: at random or, if many, along the smoothest modes of the flows."""
@@ -83,7 +90,7 @@ class Annealers:
         budget.charge(1e-4 * tree.leaves)
         move_work = 6e-8 + self._node_work * tree.leaves**0.8
         moves = max(8, int(min(SLICE, budget.amount / 60) / move_work))
-        adaptation = 1 + min(0.05, max(1e-4, 3000 * move_work / max(budget.amount, 1e-9)))
+        adaptation = straining.adaptation(budget.amount / move_work)
         glimpses: list[Drawing] = []
         for progress in at_least_once(budget):
             if recipe.ends_strained and len(glimpses) < sum(progress > at for at in _GLIMPSES):
@@ -92,35 +99,19 @@ class Annealers:
             allowed = recipe.leeway * now * self._size * instance.movable
             allowed *= 1.0 if recipe.ends_strained else max(0.0, 1 - progress / 0.8)
             state = tree, cells, slicer, now * self._unit_heat
-            visits = slicing.anneal(*state, allowed + NO_STRAIN, adaptation, moves)
+            visits = slicing.anneal(*state, allowed, adaptation, moves)
             budget.charge(moves * 6e-8 + visits * self._node_work)
         return [slicer.best_box, *glimpses]
 
     def melt(self, start: Drawing, heat: float, recipe: Recipe, budget: Budget) -> Drawing:
-        """At first the departments share one stiffness. The anchors take their mean."""
-        instance, melt, start = self._instance, self._melt, start.copy()
+        start = start.copy()
         start[start[:, 2:].min(axis=1) <= 0, 2:] = 1e-3
-        melting.load(melt, start)
-        first_allowed, stiffness = recipe.leeway * heat, melt.body[melting.STIFFNESS]
-        stiffness[:] = heat * self._unit_heat / (first_allowed * self._size) ** 2
-        sweeps = max(1, int(min(SLICE, budget.amount / 50) / self._sweep_work))
-        adaptation = 1 + min(0.05, max(0.001, 40 * self._sweep_work / max(budget.amount, 1e-9)))
-        for progress in at_least_once(budget):
-            temperature = self._unit_heat * between(heat, _MELT_COLD * self._lightness, progress)
-            allowed = between(first_allowed, _LAST_OVERLAP, progress)
-            melting.sweep(melt, temperature, allowed, adaptation, sweeps)
-            budget.charge(sweeps * self._sweep_work)
-            shared = np.exp(np.log(stiffness[: instance.movable]).mean())
-            stiffness[0 if progress < 0.2 else instance.movable :] = shared
-        return melting.drawing_of(melt)
+        melting.load(self._melt, start)
+        deque(self._cooler.cool(heat, recipe.leeway, budget), maxlen=0)
+        return melting.drawing_of(self._melt)
 
     def unjam(self, budget: Budget) -> Drawing:
-        """Goes on melting. What overlaps stiffens, which drives a jam round until it ends."""
-        sweeps = min(200, 1 + int(10 * SLICE / self._sweep_work))
-        melting.sweep(
-            self._melt, self._unit_heat * _MELT_COLD * self._lightness, 0.002, 1.02, sweeps
-        )
-        budget.charge(sweeps * self._sweep_work)
+        self._cooler.unjam(budget)
         return melting.drawing_of(self._melt)
 
     def _working_floor(self, bay_axis: int) -> Floats:
@@ -136,8 +127,6 @@ class Annealers:
 
     def _new_slicer(self, need: Floats) -> Slicer:
         instance, leaves, nodes = self._instance, len(need), 2 * len(need)
-        state = np.zeros(5)
-        state[PRICE], state[BEST_STRAIN] = self._unit_heat / self._size, np.inf
         return Slicer(
             movable=instance.movable,
             least=instance.least,
@@ -148,7 +137,7 @@ class Annealers:
             visited=np.zeros(nodes, np.int64),
             strain=np.zeros(leaves),
             trial_strain=np.zeros(leaves),
-            state=state,
+            state=straining.new_state(self._unit_heat / self._size),
             best_box=np.zeros((leaves, 4)),
             dice=new_dice(int(self._rng.integers(2**31))),
         )

@@ -4,7 +4,7 @@ import numpy as np
 
 from floorwright import limits
 from floorwright.faults import quoted
-from floorwright_workers.common.sides import room_by_side
+from floorwright_workers.common.area import first_clash
 from floorwright_workers.kinds.blocks.hall import SLACK, Instance, centres
 
 
@@ -32,13 +32,12 @@ def plain_infeasibility(instance: Instance) -> str:
         if (instance.shortest[body] > instance.longest[body] + SLACK).any():
             return f"{name(body)} does not {fits} in any permitted shape"
     fixed = len(instance.ids) - movable
-    room = room_by_side(centres(anchors), anchors[:, 2:] / 2).max(axis=2) if fixed else anchors
     for at in range(fixed):
         if (anchors[at, :2] + anchors[at, 2:] > instance.floor + 10 * SLACK).any():
             return f"{name(movable + at)} does not {fits} where it is fixed"
-        for other in (np.flatnonzero(room[at, at + 1 :] < -10 * SLACK) + at + 1).tolist():
-            what = name(movable + other) if other < fixed else "an obstacle"
-            return f"the fixed {name(movable + at)} overlaps {what}"
+    names = [name(movable + at) for at in range(fixed)]
+    if clash := first_clash(anchors[:fixed], anchors[fixed:], names):
+        return clash
     if instance.area.sum() > instance.free_area * (1 + limits.TOLERANCE):
         needed, free = (
             np.array([instance.area.sum(), instance.free_area]) * instance.lengths.unit**2

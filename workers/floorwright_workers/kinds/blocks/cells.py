@@ -8,13 +8,8 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from floorwright_workers.common.compiled import Floats, Indices, Ints, inline
-
-Singles = NDArray[np.float32]
-
-_LANES = 16
+from floorwright_workers.common.compiled import Floats, Indices, Ints, Singles, inline, padded
 
 
 class Cells(NamedTuple):
@@ -34,23 +29,22 @@ class Cells(NamedTuple):
 
 
 def new_cells(weight: Floats, cells: int, is_euclidean: bool) -> Cells:
-    padded = -(-cells // _LANES) * _LANES
-    rows = np.zeros((cells, padded), np.float32)
-    rows[: len(weight), : len(weight)] = weight
+    rows = padded(weight, cells)
+    wide = rows.shape[1]
     first, second = np.nonzero(rows)
     once = first < second
     return Cells(
         is_euclidean,
-        len(first) > cells * (3 + padded / 12),
+        len(first) > cells * (3 + wide / 12),
         rows,
         np.searchsorted(first, np.arange(cells + 1)).astype(np.uint32),
         second.astype(np.uint32),
         rows[first, second],
         np.array([first[once], second[once]], np.uint32),
         rows[first, second][once],
-        np.zeros((2, padded), np.float32),
-        np.zeros((2, padded), np.float32),
-        np.ones(padded, np.float32),
+        np.zeros((2, wide), np.float32),
+        np.zeros((2, wide), np.float32),
+        np.ones(wide, np.float32),
         np.zeros(cells, np.uint32),
         np.zeros(1, np.int64),
     )

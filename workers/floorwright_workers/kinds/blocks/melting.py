@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from floorwright_workers.common.chance import Dice, allowance, below, new_dice, uniform
-from floorwright_workers.common.compiled import Floats, inline, inner, kernel
-from floorwright_workers.kinds.blocks.cells import Singles, length, new_cells
+from floorwright_workers.common.compiled import Floats, Singles, inline, inner, kernel, padded
+from floorwright_workers.kinds.blocks.cells import length
 from floorwright_workers.kinds.blocks.hall import Drawing, Instance, centres
 
 X, Y, HALF_X, HALF_Y, STIFFNESS = range(5)  # the rows of `Melt.body`
@@ -29,7 +29,7 @@ class Melt(NamedTuple):
 
 
 def new_melt(instance: Instance, seed: int) -> Melt:
-    weight = new_cells(instance.weight, instance.bodies, instance.is_euclidean).weight
+    weight = padded(instance.weight)
     return Melt(
         instance.is_euclidean,
         instance.floor,

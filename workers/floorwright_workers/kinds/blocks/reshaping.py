@@ -88,7 +88,7 @@ class _Reshaping:
         span, weight = centre[first] - centre[second], instance.weight[first, second]
         nearness = np.hypot(*span.T)[:, None].repeat(2, 1) if instance.is_euclidean else abs(span)
         rank = np.sort(nearness, axis=None)[_OPEN_SPANS * len(rough) + 200 :]
-        is_open = np.asarray(nearness <= (rank[0] if len(rank) else np.inf))
+        is_open = np.less_equal(nearness, rank[:1] if len(rank) else np.full(1, np.inf))
         slope = np.where(is_open, 0.0, weight[:, None] * span / np.maximum(nearness, SLACK))
         pull = np.zeros_like(centre)
         np.add.at(pull, first, slope)
@@ -102,9 +102,8 @@ class _Reshaping:
                 self._cut_lengths(np.arange(len(angles)), angles + turn)
         else:
             link, axis = np.nonzero(is_open)
-            ahead, behind = (self._lp.columns(0.0, np.inf, weight[link]) for _ in range(2))
-            ends = [(self._centre[first[link], axis], 1), (self._centre[second[link], axis], -1)]
-            self._lp.rows([*ends, (ahead, -1), (behind, 1)], 0.0, 0.0)
+            ends = self._centre[first[link], axis], self._centre[second[link], axis]
+            self._lp.pull(*ends, weight[link])
         shape = np.sqrt(instance.area * rough[:movable, 2] / rough[:movable, 3]) / 2
         for factor in (1.0, 0.8, 1.25):
             self._cut_areas(np.arange(movable), factor * shape)
@@ -131,8 +130,9 @@ class _Reshaping:
         for _ in range(_MOST_ROUNDS):
             if instance.bodies > QUICKLY_RESHAPED and budget.is_over():
                 return None
-            if (values := self._lp.solve(budget)) is None:
+            if (solution := self._lp.solve(budget)) is None:
                 return None
+            values = solution
             half = values[self._half[: instance.movable]]
             fill = 4 * half.prod(axis=1) / instance.area
             short = np.flatnonzero(fill < 1 - _AREA_ERROR)

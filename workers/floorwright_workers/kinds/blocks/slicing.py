@@ -9,6 +9,7 @@ import numpy as np
 
 from floorwright_workers.common.chance import Dice, allowance, below, uniform
 from floorwright_workers.common.compiled import Floats, Ints, inline, inner, kernel
+from floorwright_workers.common.straining import COST, PRICE, STRAIN, adapt_price, is_record
 from floorwright_workers.kinds.blocks.cells import Cells, move, settle, trial_cost
 from floorwright_workers.kinds.blocks.tree import (
     AXIS,
@@ -27,9 +28,6 @@ from floorwright_workers.kinds.blocks.tree import (
     take_back,
 )
 
-COST, STRAIN, PRICE, BEST_SCORE, BEST_STRAIN = range(5)  # the entries of `Slicer.state`
-NO_STRAIN = 1e-7
-_LOOK_EVERY = 32  # moves, between changes of the price
 # The odds of the moves, added up. The rest pour empty floor, or turn where there is none.
 _SWAP_PEERS, _SWAP_LEAVES, _SWAP_SUBTREES, _REGRAFT, _TURN = 0.2, 0.25, 0.45, 0.77, 0.84
 
@@ -71,9 +69,7 @@ def anneal(
             top = _propose(tree, slicer)
             ceiling = state[COST] + state[PRICE] * state[STRAIN]
             ceiling += allowance(slicer.dice, temperature)
-        if turn % _LOOK_EVERY == 0:
-            change = adaptation if state[STRAIN] > allowed else 1 / adaptation
-            state[PRICE] = min(1e7, max(1e-3, state[PRICE] * change))
+        adapt_price(state, turn, allowed, adaptation)
         if top < 0 or not keeps_its_bays(tree):
             take_back(tree)
             continue
@@ -152,11 +148,7 @@ def _commit(tree: Tree, slicer: Slicer, count: int) -> None:
             tree.box[node, column] = slicer.trial_box[node, column]
         if node < tree.leaves:
             slicer.strain[node] = slicer.trial_strain[node]
-    strain = max(NO_STRAIN, state[STRAIN])
-    if strain < state[BEST_STRAIN] or (
-        strain == state[BEST_STRAIN] and state[COST] < state[BEST_SCORE] * (1 - 1e-6)
-    ):
-        state[BEST_SCORE], state[BEST_STRAIN] = state[COST], strain
+    if is_record(state):
         for row in range(tree.leaves):
             for column in range(4):
                 slicer.best_box[row, column] = tree.box[row, column]

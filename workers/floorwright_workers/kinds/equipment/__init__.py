@@ -1,9 +1,9 @@
 """The engines for `equipment_layout`, after Miri and Razavi (2018)."""
 
-from collections.abc import Sequence
+from collections.abc import Collection
 
 from floorwright.v1 import Problem
-from floorwright_workers.portfolio import Engine, Lane, Portfolio, at_most, search_and_prove
+from floorwright_workers.portfolio import SUBSETS, Engine, Pairwise, Plan, Portfolio, at_most
 
 # Beyond this many units a proof is out of reach, and an exact engine serves only for its bound.
 PROVABLE_UNITS = 14
@@ -13,17 +13,41 @@ def _bodies(problem: Problem) -> int:
     return len(problem.equipment_layout.units) + len(problem.floor.obstacles)
 
 
-def _plan(problem: Problem, engines: Sequence[str], cpus: int) -> list[Lane]:
+def _plan(problem: Problem) -> Plan:
     units = sum(not unit.HasField("fixed") for unit in problem.equipment_layout.units)
+    provers = [("cpsat", "milp"), ("cpsat",)]
     if units <= PROVABLE_UNITS:
-        return search_and_prove(engines, cpus, 0.95 if units <= 11 else 0.5, 0.005 * units**2)
-    return search_and_prove(engines, cpus, 0.1 if units <= 30 else 0.0, 2.0)
+        return Plan(provers, 0.95 if units <= 11 else 0.5, 0.005 * units**2)
+    return Plan(provers, 0.1 if units <= 30 else 0.0, 2.0)
+
+
+class _SureUnits(Pairwise):
+    """A subset has only units that no structure touches."""
+
+    def items(self, problem: Problem) -> list[str]:
+        structures = [
+            one for cluster in problem.equipment_layout.clusters for one in cluster.structures
+        ]
+        touched = {
+            name
+            for one in structures
+            for name in (*one.units, *(unit.id for unit in one.resized_units))
+        }
+        return [name for name in super().items(problem) if name not in touched]
+
+    def keep_only(self, problem: Problem, ids: Collection[str]) -> None:
+        super().keep_only(problem, ids)
+        plant = problem.equipment_layout
+        kept = [one for one in plant.clearances if one.first in ids and one.second in ids]
+        del plant.clusters[:], plant.clearances[:]
+        plant.clearances.extend(kept)
 
 
 PORTFOLIO = Portfolio(
     opening=f"{__name__}.opening",
     engines={
         "search": Engine(f"{__name__}.search:search"),
+        "subsets": SUBSETS,
         "cpsat": Engine(
             f"{__name__}.cpsat:cpsat", at_most(_bodies, 150, "units and obstacles"), "exact"
         ),
@@ -32,4 +56,6 @@ PORTFOLIO = Portfolio(
         ),
     },
     plan=_plan,
+    pairwise=_SureUnits("units", ("milp",)),
+    techniques=("cuts", "symmetry"),
 )

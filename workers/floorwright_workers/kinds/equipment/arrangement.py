@@ -13,12 +13,11 @@ from floorwright_workers.common.compiled import (
     inner,
     kernel,
 )
+from floorwright_workers.common.facing import SLACK, depth
 from floorwright_workers.kinds.equipment.plant import Plant, Shapes
 
 # The half size of a body that is not on the floor, so that it overlaps nothing without a branch.
 LIFTED = -1e9
-# Overlaps below this are rounding. The checker allows 64e-6 or more in these units.
-SLACK = 1e-7
 
 
 class Arrangement(NamedTuple):
@@ -178,13 +177,6 @@ def total_cost(plant: Plant, now: Arrangement) -> float:
     return float(total / 2 + now.overhead[0])
 
 
-@inline
-def reach(now: Arrangement, axis: int, body: int, other: int) -> float:
-    """How far the two bodies' extents along the axis overlap; negative if there is a gap."""
-    distance = abs(now.centre[axis, body] - now.centre[axis, other])
-    return float(now.half[axis, body] + now.half[axis, other] - distance)
-
-
 @inner
 def intrusion(shapes: Shapes, now: Arrangement, body: int) -> float:
     """The total depth by which a placed unit breaks into others, clearances and the walls."""
@@ -193,12 +185,12 @@ def intrusion(shapes: Shapes, now: Arrangement, body: int) -> float:
         beyond = abs(now.centre[axis, body] - shapes.floor[axis] / 2) - shapes.floor[axis] / 2
         total += max(0.0, beyond + now.half[axis, body])
     for other in range(now.half.shape[1]):
-        depth = min(reach(now, 0, body, other), reach(now, 1, body, other))
-        total += depth if depth > SLACK and other != body else 0.0
+        deep = depth(now.centre, now.half, body, other)
+        total += deep if deep > SLACK and other != body else 0.0
     for row in range(shapes.clearance_start[body], shapes.clearance_start[body + 1]):
         other = shapes.clearance_other[row]
-        depth = min(reach(now, 0, body, other), reach(now, 1, body, other))
-        total += max(0.0, depth + shapes.clearance[row])
+        deep = depth(now.centre, now.half, body, other)
+        total += max(0.0, deep + shapes.clearance[row])
     return total
 
 

@@ -28,7 +28,7 @@ class Bench(NamedTuple):
     site: Siting
     net: Network
     key: Floats  # [body], for sorting
-    order: Ints  # [body]
+    order: Ints  # two rows of scratch, by body
     saved: Floats  # [member, pose | x | y]
 
 
@@ -41,7 +41,7 @@ def new_bench(plant: Plant, seed: int) -> Bench:
         new_siting(links, LARGEST_GROUP * (bodies + 8) + clearances),
         new_network(bodies, links + clearances + 24 * bodies),
         np.zeros(bodies),
-        np.zeros(bodies, np.int64),
+        np.zeros((2, bodies), np.int64),
         np.zeros((bodies, 3)),
     )
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from floorwright.faults import quoted
 from floorwright_workers.common.area import uncovered_area
+from floorwright_workers.common.facing import SLACK
 from floorwright_workers.common.proof import Costs
-from floorwright_workers.kinds.equipment.arrangement import SLACK
 from floorwright_workers.kinds.equipment.plant import Instance
 from floorwright_workers.kinds.equipment.scope import Scope
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from floorwright_workers.common.chance import below
 from floorwright_workers.common.compiled import Flags, kernel
+from floorwright_workers.common.facing import SLACK
 from floorwright_workers.kinds.equipment.arrangement import (
-    SLACK,
     Arrangement,
     Snapshot,
     can_move,

@@ -66,6 +66,7 @@ class Model:
         self._measure_flows()
         if cuts:
             self._cut_by_port_depth()
+        scope.cut_by_subsets(self.program, self.length)
         cost = instance.plant.options.cost / self.step
         self.objective = sum(
             self.program.weight(cost[option]) * chosen for option, chosen in self.chosen.items()

@@ -1,6 +1,7 @@
 """What the two exact engines for equipment share."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from itertools import combinations
 
@@ -12,6 +13,7 @@ from floorwright_workers.budget import Budget
 from floorwright_workers.common import exact
 from floorwright_workers.common.outcome import Outcome, Terms
 from floorwright_workers.common.sides import room_by_side
+from floorwright_workers.common.subset_cuts import subset_cuts
 from floorwright_workers.kinds.equipment import PROVABLE_UNITS
 from floorwright_workers.kinds.equipment.arrangement import Snapshot
 from floorwright_workers.kinds.equipment.bounds import costs, pair_bound
@@ -21,17 +23,23 @@ from floorwright_workers.kinds.equipment.splitting import split
 from floorwright_workers.kinds.equipment.translation import existing, from_layout
 from floorwright_workers.kinds.equipment.workshop import Workshop
 
-Solver = Callable[[Scope, Budget, Terms, Callable[[Snapshot], None]], Outcome]
+Solver = Callable[[Scope, Budget, Terms, Callable[[Snapshot], None], bool], Outcome]
 
 
 def run(
     solve: Solver, can_prove: bool, instance: Instance, budget: Budget, seed: int, board: Board
 ) -> None:
-    shop = Workshop(instance, seed, board)
+    shop, cuts = Workshop(instance, seed, board), "cuts" not in board.without
     free_units = int((instance.plant.shapes.fixed_turns < 0).sum())
+    ids = [unit.id for unit in instance.problem.equipment_layout.units]
+
+    def attack(scope: Scope, portion: Budget, terms: Terms) -> Outcome:
+        subsets = subset_cuts(board, ids, costs(instance)) if can_prove else []
+        return solve(replace(scope, subsets=subsets), portion, terms, shop.offer_polished, cuts)
+
     method = exact.Method(
-        solve=lambda scope, portion, terms: solve(scope, portion, terms, shop.offer_polished),
-        split=partial(split, instance),
+        solve=attack,
+        split=partial(split, instance, break_symmetry="symmetry" not in board.without),
         first_bound=pair_bound,
         neighbourhood=partial(neighbourhood, instance),
         costs=costs(instance),

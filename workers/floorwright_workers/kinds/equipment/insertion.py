@@ -62,8 +62,10 @@ def insert_picks(plant: Plant, now: Arrangement, bench: Bench, ceiling: float, r
                     body, priority = member, value
         if body < 0:
             break
-        bench.order[0] = body
-        total += insert_group(plant, now, bench, bench.order[:1], ceiling - total, rule == BY_SIZE)
+        bench.order[0, 0] = body
+        total += insert_group(
+            plant, now, bench, bench.order[0, :1], ceiling - total, rule == BY_SIZE
+        )
         if total == np.inf:
             break
         for link in range(links.start[body], links.start[body + 1]):

@@ -53,6 +53,7 @@ class Model:
         if cuts:
             self._cut_by_port_depth()
             self._cut_by_triangles()
+        scope.cut_by_subsets(self.program, self.length)
         cost = scope.instance.plant.options.cost
         self.cost = sum(
             float(cost[option]) * chosen for option, chosen in self.chosen.items()

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from floorwright.flows import all_flows
-from floorwright.v1 import EquipmentLayout, Problem, Rect
+from floorwright.v1 import EquipmentLayout, Position, Problem, Rect
 from floorwright_workers.common.compiled import Flags, Floats, Indices, Ints
 from floorwright_workers.common.scale import Scale, rounded
 
@@ -130,7 +130,7 @@ def prepare(problem: Problem) -> Instance:
 
 
 def _as_unit(obstacle: Rect) -> EquipmentLayout.Unit:
-    fixed = EquipmentLayout.Fixed(x=obstacle.x, y=obstacle.y)
+    fixed = Position(x=obstacle.x, y=obstacle.y)
     return EquipmentLayout.Unit(width=obstacle.width, height=obstacle.height, fixed=fixed)
 
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from floorwright_workers.common.chance import allowance, below, uniform
 from floorwright_workers.common.compiled import Floats, inline, inner, kernel
+from floorwright_workers.common.facing import SLACK
 from floorwright_workers.kinds.equipment.arrangement import (
-    SLACK,
     Arrangement,
     Snapshot,
     apply_choice,

@@ -8,8 +8,10 @@ from itertools import combinations, pairwise, product
 
 import numpy as np
 
+from floorwright_workers.common.facing import SLACK
+from floorwright_workers.common.program import Linear, Program
 from floorwright_workers.common.sides import SIDES, Pair, in_order
-from floorwright_workers.kinds.equipment.arrangement import SLACK
+from floorwright_workers.common.subset_cuts import SubsetCut, cut_by_subsets
 from floorwright_workers.kinds.equipment.plant import FlowRow, Instance
 
 
@@ -20,6 +22,7 @@ class Scope:
     only_poses: dict[int, tuple[int, ...]] = field(default_factory=dict)
     only_sides: dict[Pair, tuple[int, ...]] = field(default_factory=dict)
     ordered: tuple[tuple[int, int, int], ...] = ()  # axis, and two bodies whose centres ascend
+    subsets: list[SubsetCut] = field(default_factory=list)
 
     @staticmethod
     def whole(instance: Instance) -> "Scope":
@@ -126,6 +129,12 @@ class Scope:
             for flow in self.instance.flows
             if flow.option in options and flow.first in standing and flow.second in standing
         ]
+
+    def cut_by_subsets(self, program: Program, lengths: dict[FlowRow, list[Linear]]) -> None:
+        terms: dict[Pair, Linear] = defaultdict(int)
+        for flow, parts in lengths.items() if self.subsets else ():
+            terms[flow.first, flow.second] += program.weight(flow.weight) * sum(parts)
+        cut_by_subsets(program, self.subsets, terms)
 
     def is_sure(self, option: int) -> bool:
         return option == len(self.instance.plant.options.cost) - 1 or (option,) in self.options

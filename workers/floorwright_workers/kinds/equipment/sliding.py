@@ -1,29 +1,20 @@
-"""The LP polish: slides the picked units along one axis at a time to their best positions.
-
-Only pairs that face each other across the axis keep their order, so this is at least as free as
-an LP with every relative position fixed. Units that overlap are pushed apart as well, which turns
-a rough arrangement into a layout.
-"""
+"""The LP polish: slides the picked units along one axis at a time to their best positions."""
 
 import numpy as np
 
 from floorwright_workers.common import network_simplex
 from floorwright_workers.common.compiled import inline, inner
+from floorwright_workers.common.facing import FRICTION, SLACK, faces, keep_in_order
 from floorwright_workers.common.network_simplex import add_point, keep_apart, pull
 from floorwright_workers.kinds.equipment.arrangement import (
-    SLACK,
     Arrangement,
     intrusion,
     is_placed,
     put,
-    reach,
     total_cost,
 )
 from floorwright_workers.kinds.equipment.bench import Bench
 from floorwright_workers.kinds.equipment.plant import Plant
-
-# Holds a unit where it is if its links are indifferent. The heaviest link weighs from 1 to 2.
-_FRICTION = 1e-7
 
 
 @inner
@@ -57,7 +48,6 @@ def _picks_intrude(plant: Plant, now: Arrangement, bench: Bench) -> bool:
 
 @inner
 def _slide(plant: Plant, now: Arrangement, bench: Bench, axis: int, lenient: bool) -> None:
-    """A `lenient` slide leaves alone the overlaps that are shallower along the other axis."""
     shapes, net = plant.shapes, bench.net
     members = bench.picks.body[: bench.picks.size[0]]
     network_simplex.clear(net)
@@ -66,7 +56,9 @@ def _slide(plant: Plant, now: Arrangement, bench: Bench, axis: int, lenient: boo
         add_point(net, now.centre[axis, body], half, shapes.floor[axis] - half)
     penalty = 1.0 + 2 * _pull_along_links(plant, now, bench, axis)
     _keep_off_the_rest(plant, now, bench, axis, lenient, penalty)
-    _keep_in_order(now, bench, axis, lenient, penalty)
+    keep_in_order(
+        net, now.centre, now.half, members, bench.picks.rank, bench.order, axis, lenient, penalty
+    )
     bench.site.size[3] += network_simplex.solve(net) // 8
     for place in range(len(members)):
         body = members[place]
@@ -78,7 +70,7 @@ def _slide(plant: Plant, now: Arrangement, bench: Bench, axis: int, lenient: boo
 def _pull_along_links(plant: Plant, now: Arrangement, bench: Bench, axis: int) -> float:
     links, rank, total = plant.links, bench.picks.rank, 0.0
     for body in bench.picks.body[: bench.picks.size[0]]:
-        pull(bench.net, 0, rank[body], now.centre[axis, body], _FRICTION)
+        pull(bench.net, 0, rank[body], now.centre[axis, body], FRICTION)
         for link in range(links.start[body], links.start[body + 1]):
             other = links.other[link]
             if now.weight[link] > 0 and rank[other] < rank[body]:
@@ -91,12 +83,6 @@ def _pull_along_links(plant: Plant, now: Arrangement, bench: Bench, axis: int) -
 
 
 @inline
-def _faces(now: Arrangement, axis: int, body: int, other: int, gap: float, lenient: bool) -> bool:
-    across = reach(now, 1 - axis, body, other)
-    return across + gap > SLACK and not (lenient and across < reach(now, axis, body, other))
-
-
-@inline
 def _keep_off_the_rest(
     plant: Plant, now: Arrangement, bench: Bench, axis: int, lenient: bool, penalty: float
 ) -> None:
@@ -106,7 +92,7 @@ def _keep_off_the_rest(
     for body in bench.picks.body[: bench.picks.size[0]]:
         lowest, highest = -np.inf, np.inf
         for other in range(len(rank)):
-            if not rank[other] and _faces(now, axis, body, other, 0.0, lenient):
+            if not rank[other] and faces(now.centre, now.half, axis, body, other, 0.0, lenient):
                 if at[other] <= at[body]:
                     lowest = max(lowest, at[other] + half[other])
                 else:
@@ -118,35 +104,10 @@ def _keep_off_the_rest(
         for row in range(shapes.clearance_start[body], shapes.clearance_start[body + 1]):
             other, gap = shapes.clearance_other[row], shapes.clearance[row]
             counts = is_placed(now, other) and rank[other] < rank[body]
-            if counts and _faces(now, axis, body, other, gap, lenient):
+            if counts and faces(now.centre, now.half, axis, body, other, gap, lenient):
                 distance = half[body] + half[other] + gap
                 base = 0.0 if rank[other] else at[other]
                 if at[other] <= at[body]:
                     keep_apart(net, rank[other], rank[body], distance + base, penalty)
                 else:
                     keep_apart(net, rank[body], rank[other], distance - base, penalty)
-
-
-@inline
-def _keep_in_order(
-    now: Arrangement, bench: Bench, axis: int, lenient: bool, penalty: float
-) -> None:
-    """Separates facing picks, except where a pick between the two already does."""
-    net, picks, order, at = bench.net, bench.picks, bench.order, now.centre[axis]
-    for place in range(picks.size[0]):
-        body, slot = picks.body[place], place
-        while slot and at[order[slot - 1]] > at[body]:
-            order[slot] = order[slot - 1]
-            slot -= 1
-        order[slot] = body
-    for place in range(picks.size[0]):
-        body, first_arc = order[place], net.size[1]
-        for other in order[place + 1 : picks.size[0]]:
-            if not _faces(now, axis, body, other, 0.0, lenient):
-                continue
-            for arc in range(first_arc, net.size[1]):
-                if _faces(now, axis, picks.body[net.head[arc] - 1], other, 0.0, lenient):
-                    break
-            else:
-                distance = now.half[axis, body] + now.half[axis, other]
-                keep_apart(net, picks.rank[body], picks.rank[other], distance, penalty)

@@ -12,12 +12,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from floorwright_workers.common.chance import Dice, allowance, below, new_dice
-from floorwright_workers.common.compiled import Floats, Ints, copy_into, inline, inner, kernel
+from floorwright_workers.common.compiled import (
+    LANES,
+    Floats,
+    Ints,
+    copy_into,
+    inline,
+    inner,
+    kernel,
+)
 from floorwright_workers.kinds.slots.assignment import Quadratic
 
 Reals = NDArray[Any]  # single precision where that is exact, otherwise double
 
-_LANES = 16  # rows are padded to whole vectors
 _HOPELESS = 12.0  # temperatures; a worse swap passes once in 160,000 tries
 
 
@@ -47,7 +54,7 @@ def new_swaps(problem: Quadratic, quantum: float, seed: int) -> Swaps:
     if problem.symmetric():
         flows, distances = [both_flows], [both_distances / 2]
     machines, slots = problem.rent.shape
-    padded = -(-slots // _LANES) * _LANES
+    padded = -(-slots // LANES) * LANES
     return Swaps(
         flow=np.array(flows, real, order="C"),
         distance=np.array(distances, real, order="C"),

@@ -1,0 +1,82 @@
+"""Drives a depth-first branch and bound so that it has a bound at any time.
+
+A depth-first search knows no bound until it ends. So the tree is searched in rounds, each cut off at
+a higher threshold, and a finished round proves its threshold. Every seat walks the top of the same
+tree and keeps its share of the subtrees.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Protocol, TypeVar
+
+from floorwright_workers.board import Board
+from floorwright_workers.budget import Budget
+from floorwright_workers.common.compiled import Ints
+from floorwright_workers.common.pacing import SLICE
+from floorwright_workers.common.proof import Costs
+from floorwright_workers.standing import Part
+
+# How many times the nodes of the last round the next should have. The earlier rounds together then
+# cost a third of the last.
+_GROWTH = 4.0
+
+
+class _Pausable(Protocol):
+    @property
+    def depth(self) -> Ints:
+        """The frame in use, or -1 at the end; and the nodes so far."""
+
+
+_Tree = TypeVar("_Tree", bound=_Pausable)
+
+
+def deepen(
+    traverse: Callable[[Callable[[], float]], int | None],
+    first_bound: float,
+    costs: Costs,
+    budget: Budget,
+    board: Board,
+) -> None:
+    """`traverse` searches the seat's share for layouts that cost at most what its argument returns.
+
+    It returns the number of nodes, or None if the budget ended first.
+    """
+    seat = budget.seat
+    name = f"tree/{seat.count}"
+    board.open_proof(name, [costs.bound(first_bound)] * seat.count)
+    part = board.standing.proofs[name][seat.index]
+    reached, nodes, step = part.bound / costs.unit, 0, 0.05
+
+    def threshold() -> float:
+        return min(aim, costs.cutoff(board))
+
+    while not part.closed and not budget.is_over():
+        cutoff = costs.cutoff(board)
+        aim = reached + step * cutoff
+        if aim + 0.6 * step * cutoff >= cutoff:
+            aim = math.inf
+        if (count := traverse(threshold)) is None:
+            return
+        reached = threshold()
+        part = Part(costs.bound(reached), closed=reached >= costs.cutoff(board))
+        board.update_part(name, seat.index, part)
+        growth = max(1.5, count / max(nodes, 2000))
+        nodes, step = count, min(0.15, step * min(2.0, math.log(_GROWTH) / math.log(growth)))
+
+
+def walk(
+    tree: _Tree,
+    explore: Callable[[_Tree, float, int], bool],
+    threshold: Callable[[], float],
+    take_leaf: Callable[[], bool],
+    node_work: float,
+    budget: Budget,
+) -> int | None:
+    """Runs a tree's kernel in slices. Returns its nodes, or None if it or a leaf was cut short."""
+    while tree.depth[0] >= 0:
+        before = int(tree.depth[1])
+        is_leaf = explore(tree, threshold(), 1 + int(SLICE / node_work))
+        budget.charge(node_work * (1 + int(tree.depth[1]) - before))
+        if (is_leaf and not take_leaf()) or (budget.is_over() and tree.depth[0] >= 0):
+            return None
+    return int(tree.depth[1])

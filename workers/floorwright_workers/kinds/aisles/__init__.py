@@ -1,0 +1,46 @@
+"""The engines for `aisle_layout`, after Pourvaziri, Pierreval and Marian (2020)."""
+
+from floorwright.v1 import Problem
+from floorwright_workers.portfolio import SUBSETS, Engine, Pairwise, Plan, Portfolio, at_most
+
+
+def _bodies(problem: Problem) -> int:
+    return len(problem.aisle_layout.facilities) + len(problem.floor.obstacles)
+
+
+def _tree_objection(problem: Problem) -> str:
+    facilities = problem.aisle_layout.facilities
+    if problem.floor.obstacles or any(one.HasField("fixed") for one in facilities):
+        return "it takes no obstacles and no fixed facilities"
+    return at_most(_bodies, 30, "facilities")(problem)
+
+
+def _plan(problem: Problem) -> Plan:
+    """Where the branch and bound can run, it proves more than the solvers do."""
+    count = len(problem.aisle_layout.facilities)
+    effort = 0.95 if count <= 8 else 0.5 if count <= 12 else 0.1 if count <= 20 else 0.0
+    return Plan([("branch",), ("milp", "cpsat")], effort, 0.03 * count**2)
+
+
+PORTFOLIO = Portfolio(
+    opening=f"{__name__}.opening",
+    engines={
+        "search": Engine(f"{__name__}.search:search"),
+        "subsets": SUBSETS,
+        "branch": Engine(f"{__name__}.branch:branch", _tree_objection),
+        "milp": Engine(f"{__name__}.milp:milp", at_most(_bodies, 30, "facilities and obstacles")),
+        "cpsat": Engine(
+            f"{__name__}.cpsat:cpsat", at_most(_bodies, 40, "facilities and obstacles")
+        ),
+    },
+    plan=_plan,
+    pairwise=Pairwise("facilities", ("branch", "milp")),
+    techniques=(
+        "length_cuts",
+        "level_cuts",
+        "distance_cuts",
+        "area_cuts",
+        "symmetry",
+        "branching_order",
+    ),
+)

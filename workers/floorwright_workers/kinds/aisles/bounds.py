@@ -1,0 +1,66 @@
+"""What can be said of an aisle problem without solving it."""
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import maximum_flow
+
+from floorwright.faults import quoted
+from floorwright_workers.common.area import first_clash, uncovered_area
+from floorwright_workers.common.compiled import Floats
+from floorwright_workers.kinds.aisles.shop import SLACK, Instance
+
+
+def least_traffic(instance: Instance) -> float:
+    """Every aisle parts the two doors, so it carries at least the minimum cut between them."""
+    unit = max(1.0, instance.weight.sum()) / 2**30
+    graph = csr_array(np.floor(instance.weight / unit).astype(np.int32))
+    return float(maximum_flow(graph, instance.count, instance.count + 1).flow_value * unit)
+
+
+def least_distances(instance: Instance) -> Floats:
+    """By link. Two pickups lie an aisle apart, or half of each facility's side."""
+    first, second = instance.links
+    half = np.concatenate([instance.size[:, 0, 0, 1] / 2, [0.0, 0.0]])
+    return np.asarray(np.minimum(instance.least_width.min(), half[first] + half[second]))
+
+
+def quick_bound(instance: Instance) -> float:
+    pairs = instance.weight[instance.links] @ least_distances(instance)
+    return float(max(pairs, least_traffic(instance) * instance.floor[1]))
+
+
+def plain_infeasibility(instance: Instance) -> str:
+    shop, floor, unit = instance.problem.aisle_layout, instance.problem.floor, instance.lengths.unit
+    names = [f"facility {quoted(one.id)}" for one in shop.facilities]
+    for at in np.flatnonzero(~instance.permits.any(axis=(1, 2))):
+        how = "where it is fixed" if instance.is_fixed[at] else "in any rotation"
+        return f"{names[at]} does not fit the {floor.width:g} × {floor.height:g} floor {how}"
+    fixed = np.flatnonzero(instance.is_fixed)
+    boxes = [(*instance.corner[at], *instance.size[at][instance.permits[at]][0]) for at in fixed]
+    if clash := first_clash(np.array(boxes), instance.obstacles, [names[at] for at in fixed]):
+        return clash
+    width = instance.widths(np.full(5, least_traffic(instance)))
+    for (low, high, _), needed in zip(instance.doors, width[[0, -1]], strict=True):
+        if max(low, needed / 2) > min(high, instance.floor[0] - needed / 2) + SLACK:
+            return (
+                f"a door's aisle is at least {needed * unit:g} wide, so its centre cannot lie "
+                f"from {low * unit:g} to {high * unit:g}"
+            )
+    if width[1] > instance.floor[1] + SLACK:
+        return (
+            f"an aisle that spans the floor is at least {width[1] * unit:g} wide, and does not fit"
+        )
+    (wall, depth), low = instance.floor, instance.obstacles[:, :2]
+    aisles = min(
+        count * width[1] * wall + (depth - count * width[1]) * width[vertical].min()
+        for count, vertical in ((1, [0, 4]), (2, [0, 2, 4]))[: instance.most_aisles]
+    )
+    needed = instance.size[:, 0, 0].prod(axis=1).sum()
+    free = uncovered_area(instance.floor, low, low + instance.obstacles[:, 2:])
+    if needed + aisles > free * (1 + 1e-6):
+        needed, aisles, free = (area * unit**2 for area in (needed, aisles, free))
+        return (
+            f"the facilities take an area of {needed:g} and the aisles at least {aisles:.5g}, "
+            f"but the floor has {free:g}"
+        )
+    return ""

@@ -1,0 +1,57 @@
+"""The `branch` engine: a proof by our own branch and bound, over every number of aisles.
+
+HiGHS settles the few leaves that come within the threshold, with their berths given.
+"""
+
+from collections.abc import Callable
+from functools import partial
+
+from floorwright_workers.board import Board
+from floorwright_workers.budget import Budget
+from floorwright_workers.common.deepening import deepen, walk
+from floorwright_workers.common.linear_program import LinearProgram
+from floorwright_workers.common.outcome import Terms
+from floorwright_workers.kinds.aisles import exact
+from floorwright_workers.kinds.aisles.bounds import quick_bound
+from floorwright_workers.kinds.aisles.model import Berth, Scope
+from floorwright_workers.kinds.aisles.shop import COLUMN, Instance
+from floorwright_workers.kinds.aisles.tree import Tree, explore, new_tree
+
+LOG = []
+
+
+def branch(instance: Instance, budget: Budget, seed: int, board: Board) -> None:
+    node_work = 2e-6 + 1.5e-8 * instance.count * len(instance.links[0])
+    settled: set[tuple[int, tuple[Berth, ...]]] = set()
+
+    def settle(tree: Tree) -> bool:
+        rows = zip(tree.lane.tolist(), tree.hand.tolist(), tree.turn.tolist(), strict=False)
+        berths = [Berth(lane, hand * (lane % 3 == COLUMN), turn) for lane, hand, turn in rows]
+        if (key := (tree.aisles, tuple(berths))) not in settled:
+            scope = Scope(tree.aisles, {at: (one,) for at, one in enumerate(berths)}, is_local=True)
+            terms = Terms(seed, instance.costs.cutoff(board))
+            if not exact.solve(instance, LinearProgram(), scope, budget, terms, board).closed:
+                return False
+            settled.add(key)
+        return True
+
+    def traverse(threshold: Callable[[], float]) -> int | None:
+        nodes = 0
+        for aisles in range(1, instance.most_aisles + 1):
+            tree = new_tree(instance, aisles, budget.seat.index, budget.seat.count)
+            count = walk(tree, explore, threshold, partial(settle, tree), node_work, budget)
+            if count is None:
+                return None
+            nodes += count
+            if __import__("os").environ.get("V"):
+                print(
+                    aisles,
+                    tree.depth[1],
+                    len(settled),
+                    round(threshold() * instance.costs.unit),
+                    round(budget.spent, 1),
+                    flush=True,
+                )
+        return nodes
+
+    deepen(traverse, quick_bound(instance), instance.costs, budget, board)

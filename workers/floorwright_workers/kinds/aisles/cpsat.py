@@ -1,0 +1,25 @@
+"""The `cpsat` engine: the paper's model on a coarse grid, and an LP for exact positions and widths.
+
+Traffic widths lie on no grid, so it proves nothing.
+"""
+
+from functools import partial
+
+from floorwright_workers.board import Board
+from floorwright_workers.budget import Budget
+from floorwright_workers.common.grid_program import GridProgram
+from floorwright_workers.common.scale import common_steps
+from floorwright_workers.kinds.aisles import exact
+from floorwright_workers.kinds.aisles.shop import FLOOR_SIZE, Instance
+
+_STEPS = 200  # along the floor's longer side, or up to twice as many if the sizes then fit the grid
+_FINE_WEIGHT = 2.0**-16
+
+
+def cpsat(instance: Instance, budget: Budget, seed: int, board: Board) -> None:
+    lengths = [*instance.floor, *(instance.size / 2).flat]
+    steps = common_steps(lengths, FLOOR_SIZE, 1e-10) or _STEPS
+    steps = steps * max(1, _STEPS // steps) if steps <= 2 * _STEPS else _STEPS
+    weight_step = instance.weights.step or _FINE_WEIGHT
+    program = partial(GridProgram, FLOOR_SIZE / steps, weight_step, budget.seat.index)
+    exact.run(program, False, instance, budget, seed, board)

@@ -1,0 +1,42 @@
+"""What happens before any aisle engine runs."""
+
+from floorwright.v1 import AisleLayout, Floor, Layout, Problem
+from floorwright_workers.board import Board
+from floorwright_workers.budget import Budget
+from floorwright_workers.kinds.aisles import tree
+from floorwright_workers.kinds.aisles.annealer import Annealer
+from floorwright_workers.kinds.aisles.bounds import plain_infeasibility, quick_bound
+from floorwright_workers.kinds.aisles.plan import from_layout
+from floorwright_workers.kinds.aisles.polish import offer_polished
+from floorwright_workers.kinds.aisles.shop import Instance, prepare
+
+__all__ = ["open_board", "plain_infeasibility", "prepare", "warm_up"]
+
+_MENDING_WORK = 0.3
+
+
+def warm_up() -> None:
+    sizing = AisleLayout.Sizing(min_width=1)
+    walls = {"in": AisleLayout.WALL_TOP, "out": AisleLayout.WALL_BOTTOM}
+    shop = AisleLayout(
+        facilities=[AisleLayout.Facility(id=name, width=1, height=1) for name in "ab"],
+        doors=[AisleLayout.Door(id=name, wall=wall, high=4) for name, wall in walls.items()],
+        horizontal_aisles=sizing,
+        vertical_aisles=sizing,
+    )
+    instance = prepare(Problem(floor=Floor(width=4, height=4), aisle_layout=shop))
+    annealer = Annealer(instance, 0)
+    annealer.anneal(annealer.scattered(1), 1.0, 0.1, Budget(0))
+    tree.explore(tree.new_tree(instance, 1, 0, 1), 0.0, 0)
+
+
+def open_board(instance: Instance, start: Layout | None, board: Board) -> None:
+    board.raise_bound(instance.costs.bound(quick_bound(instance)))
+    if start is None or board.standing.incumbent:
+        return
+    plan, budget = from_layout(instance, start), Budget(_MENDING_WORK, counts_work=True)
+    offer_polished(plan, budget, board)
+    if not board.standing.incumbent:
+        annealer = Annealer(instance, 0)
+        for mended in annealer.anneal(annealer.encoded(plan), 0.1, 0.01, budget.portion(0.1)):
+            offer_polished(mended, budget, board)

@@ -1,0 +1,123 @@
+"""The `subsets` engine, for every kind whose cost is a sum over pairs of items.
+
+The flows within a subset of the items cost at least what they would with the other items gone. The
+seats solve small subsets exactly and share the results. An LP packs those into a bound, counting no
+pair more than once, and the exact engines add them as cuts.
+"""
+
+import math
+import pkgutil
+from collections.abc import Iterator
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+from scipy.optimize import linprog
+from scipy.sparse import csc_array
+
+from floorwright.flows import all_flows
+from floorwright.v1 import Problem
+from floorwright_workers.board import Board
+from floorwright_workers.budget import Budget, Seat
+from floorwright_workers.common.compiled import Floats
+from floorwright_workers.common.traffic import pair_weights
+from floorwright_workers.kinds import portfolio_of
+from floorwright_workers.standing import Subset
+
+_MOST_OF_A_SIZE = 500
+_POSTING_PAUSE = 0.5  # units of work
+_SOLVES_AT_LEAST = 8  # no subset takes more than this part of the budget
+
+
+def subsets(instance: Any, budget: Budget, seed: int, board: Board) -> None:
+    problem: Problem = instance.problem
+    ids = portfolio_of(problem).pairwise.items(problem)
+    weight, _ = pair_weights(_within(problem, ids), ids)
+    found: dict[Subset, float] = {}
+    posted, seat = 0.0, budget.seat
+    for number, members in enumerate(_candidates(weight)):
+        if budget.is_over() or board.is_settled():
+            break
+        subset = tuple(sorted(ids[at] for at in members))
+        if number % seat.count == seat.index and subset not in board.standing.subsets:
+            portion = budget.portion(budget.amount / _SOLVES_AT_LEAST, Seat())
+            found[subset] = _least_cost(problem, subset, portion, seed)
+            if found[subset] == math.inf:
+                board.raise_bound(math.inf, f"{len(subset)} of the items have no layout even alone")
+                return
+        if budget.spent > posted + _POSTING_PAUSE or budget.left < 0.2:
+            _post(found, ids, weight, board)
+            posted = budget.spent
+    _post(found, ids, weight, board)
+
+
+def _candidates(weight: Floats) -> Iterator[tuple[int, ...]]:
+    """By size, the heaviest first. Every seat draws the same ones."""
+    count, rng = len(weight), np.random.default_rng(0)
+    for size in range(2, count):
+        drawn = combinations(range(count), size)
+        chosen = set(
+            drawn if math.comb(count, size) <= _MOST_OF_A_SIZE else _cover(weight, size, rng)
+        )
+        blocks = {members: weight[np.ix_(members, members)] for members in sorted(chosen)}
+        linked = [members for members, block in blocks.items() if block.any(axis=0).all()]
+        yield from sorted(linked, key=lambda members: -blocks[members].sum())
+
+
+def _cover(weight: Floats, size: int, rng: np.random.Generator) -> Iterator[tuple[int, ...]]:
+    """Grows heavy subsets, each from the weight that the earlier ones have left."""
+    left = weight.copy()
+    for _ in range(_MOST_OF_A_SIZE):
+        members = [int((left.sum(axis=1) * rng.random(len(left))).argmax())]
+        while len(members) < size:
+            pull = left[members].sum(axis=0) * rng.uniform(0.7, 1.0, len(left))
+            pull[members] = -1
+            members.append(int(pull.argmax()))
+        left[np.ix_(members, members)] *= 0.3
+        yield tuple(sorted(members))
+
+
+def _within(problem: Problem, ids: list[str] | Subset) -> Problem:
+    """The problem with only the flows among these, and not those of an item to itself."""
+    part, kept = Problem(), set(ids)
+    part.CopyFrom(problem)
+    del part.flows[:], part.products[:]
+    part.flows.extend(
+        flow
+        for flow in all_flows(problem)
+        if flow.source in kept and flow.target in kept and flow.source != flow.target
+    )
+    return part
+
+
+def _least_cost(problem: Problem, subset: Subset, budget: Budget, seed: int) -> float:
+    portfolio, part = portfolio_of(problem), _within(problem, subset)
+    portfolio.pairwise.keep_only(part, subset)
+    board = Board(part)
+    (engine, *_), _ = portfolio.usable(part, portfolio.pairwise.provers)
+    opening = pkgutil.resolve_name(portfolio.opening)
+    instance = opening.prepare(part)
+    opening.open_board(instance, None, board)
+    if not board.is_settled():
+        pkgutil.resolve_name(portfolio.engines[engine].function)(instance, budget, seed, board)
+    budget.charge(2e-3 + 1e-6 * len(problem.flows))
+    return min(board.standing.bound, board.standing.cost)
+
+
+def _post(found: dict[Subset, float], ids: list[str], weight: Floats, board: Board) -> None:
+    if not found:
+        return
+    board.add_subsets(dict(found))
+    found.clear()
+    number, known = {name: at for at, name in enumerate(ids)}, board.standing.subsets
+    rows: dict[tuple[str, str], int] = {}
+    cells = [
+        (rows.setdefault(pair, len(rows)), column)
+        for column, subset in enumerate(known)
+        for pair in combinations(subset, 2)
+        if weight[number[pair[0]], number[pair[1]]]
+    ]
+    uses, bounds = csc_array((np.ones(len(cells)), np.array(cells).T)), np.array([*known.values()])
+    packing = linprog(-bounds / (bounds.max() or 1.0), uses, np.ones(len(rows)))
+    if packing.success:
+        board.raise_bound(float(bounds @ packing.x) / max(1.0, (uses @ packing.x).max()))
