@@ -7,7 +7,7 @@ demo: .venv/installed
 	$(BIN)/floorwright solve examples/plant-11.json --out out/plant-11
 
 test: .venv/installed
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
 lint: .venv/installed
 	$(BIN)/ruff check

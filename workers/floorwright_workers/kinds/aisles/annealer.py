@@ -1,5 +1,7 @@
 """Drives the annealing kernel, and carries plans to and from its genes."""
 
+from dataclasses import dataclass, field
+
 import numpy as np
 
 from floorwright_workers.budget import Budget
@@ -24,7 +26,15 @@ from floorwright_workers.kinds.aisles.decoding import (
 from floorwright_workers.kinds.aisles.plan import Plan
 from floorwright_workers.kinds.aisles.shop import COLUMN, Instance
 
-K = dict(cold=0.01, hot=1.0, leeway=(0.003, 0.3), re=(0.08, 0.4), long=1e-3)
+_COLD = 0.04
+_MOST_PRICE = 5.0
+
+
+@dataclass(frozen=True, order=True)
+class Draft:
+    strain: float
+    cost: float
+    plan: Plan = field(compare=False)
 
 
 class Annealer:
@@ -32,7 +42,7 @@ class Annealer:
         self._instance, self._rng = instance, np.random.default_rng(seed)
         self._size = float(instance.size[:, 0, 0].mean())
         self._heat, self._light = heat_scale(instance.weight[: instance.count], self._size)
-        self._move_work = 1e-7 + instance.count * (3e-8 + 4e-10 * instance.count)
+        self._move_work = 2e-7 + instance.count * (6e-8 + 4e-10 * instance.count)
         self._move_work += 2e-9 * instance.count * len(instance.obstacles)
 
     def scattered(self, aisles: int) -> Genes:
@@ -64,14 +74,19 @@ class Annealer:
                 ends[place] += genes[row, GAP] * GRAIN + 2 * plan.half[one, 0]
         return genes
 
-    def anneal(self, genes: Genes, heat: float, leeway: float, budget: Budget) -> list[Plan]:
-        """Returns the best plan and the last, which may have strain that the LP can mend."""
+    def anneal(
+        self, genes: Genes, heat: float, leeway: float, budget: Budget
+    ) -> list[Draft]:
+        """Returns the best plan and the last, whose strain the LP may mend."""
         work, walk = self.started(genes)
         moves = max(32, int(min(SLICE, budget.amount / 60) / self._move_work))
         factor = straining.adaptation(budget.amount / self._move_work)
         for progress in at_least_once(budget):
-            temperature = between(heat * self._heat, K["cold"] * self._light, progress)
+            temperature = between(heat * self._heat, _COLD * self._light, progress)
             allowed = leeway * self._size * self._instance.count * temperature / self._heat
+            # Where the strain will not go, its price must stay low enough to anneal it.
+            most = _MOST_PRICE * self._heat / self._size if progress < 0.9 else np.inf
+            walk.state[straining.PRICE] = min(most, walk.state[straining.PRICE])
             anneal(work, walk, temperature, allowed * max(0.0, 1 - progress / 0.9), factor, moves)
             budget.charge(moves * self._move_work)
         strained = walk.state[straining.STRAIN] > straining.NO_STRAIN
@@ -86,9 +101,14 @@ class Annealer:
         walk = Walk(genes.copy(), genes.copy(), genes.copy(), np.zeros(levels), state, dice)
         return new_decoder(self._instance, levels - 1), walk
 
-    def decoded(self, work: Decoder, walk: Walk, genes: Genes) -> Plan:
-        anneal(work, walk._replace(genes=genes.copy(), state=walk.state.copy()), 0.0, 0.0, 1.0, 0)
+    def decoded(self, work: Decoder, walk: Walk, genes: Genes) -> Draft:
+        copy = Walk(
+            genes.copy(), walk.trial, genes.copy(), walk.middle.copy(), walk.state.copy(), walk.dice
+        )
+        anneal(work, copy, 0.0, 0.0, 1.0, 0)
         rows = genes[np.argsort(genes[: self._instance.count, FACILITY])].astype(np.int64)
         centre = work.box[:, :WIDTH] + work.box[:, WIDTH : HEIGHT + 1] / 2
         lane, hand, turn = rows[:, LANE], rows[:, HAND], rows[:, TURN]
-        return Plan(self._instance, lane, hand, turn, centre, work.level[:, :4].copy())
+        plan = Plan(self._instance, lane, hand, turn, centre, work.level[:, :4].copy())
+        strain = float(copy.state[straining.STRAIN])
+        return Draft(strain * (strain > straining.NO_STRAIN), float(copy.state[straining.COST]), plan)

@@ -8,12 +8,14 @@ from floorwright_workers.common.chance import Dice, allowance, below, uniform
 from floorwright_workers.common.compiled import Floats, inline, inner, kernel
 from floorwright_workers.common.straining import COST, PRICE, STRAIN, adapt_price, is_record
 from floorwright_workers.kinds.aisles.decoding import (
+    BOTTOM,
     FACILITY,
     FLAG,
     GAP,
     GRAIN,
     HAND,
     LANE,
+    LEFT,
     MIDDLE,
     TURN,
     Decoder,
@@ -41,7 +43,9 @@ def anneal(
     work: Decoder, walk: Walk, temperature: float, allowed: float, adaptation: float, moves: int
 ) -> None:
     """With no moves, it leaves `walk.genes` decoded."""
-    state = walk.state
+    state, has_fixed = walk.state, False
+    for one in range(len(work.corner)):
+        has_fixed |= work.corner[one, 0] >= 0
     for turn in range(moves + 1):
         _copy(walk.trial, walk.genes)
         ceiling = np.inf
@@ -51,6 +55,9 @@ def anneal(
                 continue
             ceiling = state[COST] + state[PRICE] * state[STRAIN] + allowance(walk.dice, temperature)
         strain = decode(work, walk.trial)
+        if turn and has_fixed and strain > 4 * GRAIN:
+            _pull_fixed_home(work, walk.trial)
+            strain = decode(work, walk.trial)
         # Hardly any move gains a fifth of the cost, so such strain is refused unpriced.
         if 0.8 * state[COST] + state[PRICE] * strain < ceiling:
             handling = cost(work)
@@ -65,8 +72,36 @@ def anneal(
 
 @inline
 def _copy(target: Genes, source: Genes) -> None:
-    for index in range(source.size):
-        target.flat[index] = source.flat[index]
+    for row in range(len(source)):
+        for column in range(6):
+            target[row, column] = source[row, column]
+
+
+@inner
+def _pull_fixed_home(work: Decoder, genes: Genes) -> None:
+    """Changes gaps and wishes so that the fixed facilities, as last decoded, come to their places."""
+    count, lowered = len(work.box), 0
+    for lane in range(1, len(genes) - count - 1):
+        for row in range(count):
+            one = genes[row, FACILITY]
+            if genes[row, LANE] != lane or work.corner[one, 0] < 0:
+                continue
+            down = round((work.box[one, BOTTOM] - work.corner[one, 1]) / GRAIN) - lowered
+            for above in range(count + lane - 1, count - 1, -1):
+                change = max(down, -genes[above, GAP])
+                genes[above, GAP] += change
+                down, lowered = down - change, lowered + change
+            right, away = (
+                round((work.corner[one, 0] - work.box[one, LEFT]) / GRAIN),
+                2 * genes[row, HAND] - 1,
+            )
+            change = 0 if lane % 3 == COLUMN else max(away * right, -genes[row, GAP])
+            genes[row, GAP] += change
+            vertical = count + 3 * (lane // 3) + COLUMN
+            genes[vertical, TURN] = (
+                round(work.level[lane // 3, MIDDLE] / GRAIN) + right - away * change
+            )
+            genes[vertical, FLAG] = 0
 
 
 @inner

@@ -17,11 +17,9 @@ from floorwright_workers.kinds.aisles.model import Berth, Scope
 from floorwright_workers.kinds.aisles.shop import COLUMN, Instance
 from floorwright_workers.kinds.aisles.tree import Tree, explore, new_tree
 
-LOG = []
-
 
 def branch(instance: Instance, budget: Budget, seed: int, board: Board) -> None:
-    node_work = 2e-6 + 1.5e-8 * instance.count * len(instance.links[0])
+    node_work = 2.5e-6 + 2.5e-8 * instance.count * len(instance.links[0])
     settled: set[tuple[int, tuple[Berth, ...]]] = set()
 
     def settle(tree: Tree) -> bool:
@@ -43,15 +41,6 @@ def branch(instance: Instance, budget: Budget, seed: int, board: Board) -> None:
             if count is None:
                 return None
             nodes += count
-            if __import__("os").environ.get("V"):
-                print(
-                    aisles,
-                    tree.depth[1],
-                    len(settled),
-                    round(threshold() * instance.costs.unit),
-                    round(budget.spent, 1),
-                    flush=True,
-                )
         return nodes
 
     deepen(traverse, quick_bound(instance), instance.costs, budget, board)

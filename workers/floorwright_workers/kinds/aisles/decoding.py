@@ -255,7 +255,7 @@ def _place_levels(work: Decoder, genes: Genes) -> float:
                 + max(0.0, spare) * (lane == roomy)
             )
     work.stop[_Y, count], work.stop[_Y, count + 1] = work.floor[1], y
-    return max(0.0, -spare)
+    return -spare if spare < -SLACK else 0.0
 
 
 @inline

@@ -38,5 +38,5 @@ def open_board(instance: Instance, start: Layout | None, board: Board) -> None:
     offer_polished(plan, budget, board)
     if not board.standing.incumbent:
         annealer = Annealer(instance, 0)
-        for mended in annealer.anneal(annealer.encoded(plan), 0.1, 0.01, budget.portion(0.1)):
-            offer_polished(mended, budget, board)
+        for draft in annealer.anneal(annealer.encoded(plan), 0.1, 0.01, budget.portion(0.1)):
+            offer_polished(draft.plan, budget, board)

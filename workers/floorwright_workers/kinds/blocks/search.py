@@ -12,7 +12,7 @@ import numpy as np
 
 from floorwright_workers.board import Board
 from floorwright_workers.budget import Budget
-from floorwright_workers.common.pacing import between, episode_lengths
+from floorwright_workers.common.pacing import between, episode_lengths, is_reheat, pick_elite
 from floorwright_workers.kinds.blocks.annealers import Annealers, Recipe
 from floorwright_workers.kinds.blocks.finishing import Finisher
 from floorwright_workers.kinds.blocks.hall import NO_BAYS, Drawing, Instance
@@ -64,7 +64,7 @@ class Episodes:
         recipe = ranked[int(len(ranked) * rng.random() ** 2)]
         if self._untried:
             recipe = self._untried.pop(0)
-        elif self._board.standing.incumbent and rng.random() < 0.1 + 0.7 * budget.progress**2:
+        elif self._board.standing.incumbent and is_reheat(budget, rng):
             self._reheat(recipe, budget.portion(length), budget)
             return
         axis = int(rng.integers(2)) if self._instance.needs_bays else NO_BAYS
@@ -75,12 +75,11 @@ class Episodes:
     def _reheat(self, recipe: Recipe, episode: Budget, budget: Budget) -> None:
         """A layout with spare floor has no fillers, so there a tree goes back to its own finds."""
         rng, elite = self._rng, self._board.standing.elite
-        rank = (1 - 0.9 * budget.progress) * rng.random() ** 2
-        start, axis = self._instance.from_layout(elite[int(rank * len(elite))].layout)
+        start, axis = self._instance.from_layout(pick_elite(elite, budget, rng).layout)
         if self._can_melt and rng.random() < 0.2:
             recipe = _MELTING
         if not recipe.melts and self._annealers.fillers and self._finds:
-            _, start, axis = self._finds[int(rank * len(self._finds))]
+            _, start, axis = pick_elite(self._finds, budget, rng)
         self._anneal(recipe, start, axis, between(*_REHEAT, rng.random()), episode, budget)
 
     def _anneal(

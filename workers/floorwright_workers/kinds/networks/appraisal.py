@@ -57,7 +57,7 @@ class Appraiser:
         if (graph := graph_of(instance, design, geometry)) is None:
             return None
         distance = graph.distances()
-        self._budget.charge(2e-4 + 4e-8 * distance.size + 5e-9 * kicks * count * len(graph.site))
+        self._budget.charge(3e-4 + 8e-8 * distance.size + 1.2e-8 * kicks * count * len(graph.site))
         if not np.isfinite(distance).all():
             return None
         handling, nodes = site(

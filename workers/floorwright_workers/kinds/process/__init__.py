@@ -27,7 +27,7 @@ def _plan(problem: Problem) -> Plan:
     if count <= 9:
         return Plan([("branch",), ("cpsat", "milp")], 0.95, lead)
     if count <= 14 and len(problem.flows) < 1.5 * count:
-        return Plan([("cpsat",)], 0.8, lead)
+        return Plan([("branch", "cpsat"), ("cpsat",)], 0.8, lead)
     return Plan([("subsets",)], 0.5 if count <= 14 else 0.1, lead)
 
 

@@ -14,7 +14,6 @@ from floorwright_workers.kinds.process.finishing import Finisher
 from floorwright_workers.kinds.process.plant import Instance
 from floorwright_workers.kinds.process.tree import explore, leaf, new_tree
 
-K = dict(power=0.5)
 _DOLL_SHARE = 0.15  # of the budget, for the optima of the last departments alone
 
 
@@ -46,7 +45,7 @@ def branch(instance: Instance, budget: Budget, seed: int, board: Board) -> None:
 def _order(instance: Instance) -> Ints:
     """Large and busy departments first, each tied as much as can be to those before it."""
     weight = instance.weight[: instance.movable, : instance.movable]
-    size = instance.forms[instance.first_form[:-1], :2].prod(axis=1) ** K["power"]
+    size = instance.forms[instance.first_form[:-1], :2].prod(axis=1) ** 0.5
     strength, order = weight * (size + size[:, None]), list[int]()
     while len(order) < instance.movable:
         tie = strength[order].sum(axis=0) + 0.3 * strength.sum(axis=0)
@@ -76,4 +75,4 @@ def _optimum(instance: Instance, order: Ints, rest: Floats, budget: Budget) -> f
 
 
 def _node_work(count: int) -> float:
-    return 5e-7 + 4e-8 * count**2
+    return 8e-7 + 6e-8 * count**2

@@ -12,15 +12,15 @@ import numpy as np
 from floorwright_workers.board import Board
 from floorwright_workers.budget import Budget
 from floorwright_workers.common.melting import Cooler
-from floorwright_workers.common.pacing import between, episode_lengths
+from floorwright_workers.common.pacing import between, episode_lengths, is_reheat, pick_elite
 from floorwright_workers.common.traffic import heat_scale
 from floorwright_workers.kinds.process import melting
 from floorwright_workers.kinds.process.finishing import Finisher
 from floorwright_workers.kinds.process.plant import Instance, Stance
 from floorwright_workers.kinds.process.translation import from_layout
 
-K = dict(hot=1.0, re=(0.15, 0.6), leeway=(0.2, 0.8), start=0.3, long=1e-3, lp=0.25, ex=0.6)
-LOG = []
+_HOT, _REHEAT, _LEEWAY = 0.7, (0.12, 0.5), (0.08, 0.8)
+_POLISHED_FROM, _POLISHING_SHARE = 0.2, 0.3  # of an episode
 _RECTANGLE_SHARE = 0.12
 
 
@@ -43,7 +43,7 @@ class Episodes:
         boxes = self._melt.box.shape[1]
         self._cooler = Cooler(
             partial(melting.sweep, self._melt),
-            instance.movable * (1 + instance.has_wings) * (5e-7 + 3e-9 * boxes),
+            instance.movable * (1 + instance.has_wings) * (1e-6 + 5e-9 * boxes),
             self._melt.box[melting.STIFFNESS],
             2 * instance.movable,
             size,
@@ -53,26 +53,24 @@ class Episodes:
     def run(self, budget: Budget, with_wings: bool) -> None:
         instance, rng, count = self._instance, self._rng, max(self._instance.movable, 6)
         self._melt.choices[:] = np.diff(instance.first_form) if with_wings else instance.rectangles
-        for length in episode_lengths(budget, 2e-4 * count, K["long"] * count**2.5, rng):
+        for length in episode_lengths(budget, 2e-4 * count, 2e-3 * count**2.5, rng):
             if self._board.is_settled():
                 return
-            elite, start, heat = self._board.standing.elite, instance.new_stance(), K["hot"]
+            elite, start, heat = self._board.standing.elite, instance.new_stance(), _HOT
             start.spot[:, : instance.movable] *= 2 * rng.random((2, instance.movable))
-            if elite and rng.random() < 0.1 + 0.7 * budget.progress**2:
-                rank = int(len(elite) * (1 - 0.9 * budget.progress) * rng.random() ** 2)
+            if elite and is_reheat(budget, rng):
                 start, heat = (
-                    from_layout(instance, elite[rank].layout),
-                    between(*K["re"], rng.random()),
+                    from_layout(instance, pick_elite(elite, budget, rng).layout),
+                    between(*_REHEAT, rng.random()),
                 )
-            c = self.anneal(start, heat, budget.portion(length), budget)
-            LOG.append((with_wings, heat == K["hot"], length, c * instance.costs.unit))
+            self.anneal(start, heat, budget.portion(length), budget)
 
-    def anneal(self, start: Stance, heat: float, episode: Budget, whole: Budget) -> float:
+    def anneal(self, start: Stance, heat: float, episode: Budget, whole: Budget) -> None:
         for values, source in zip(self._melt.now, start, strict=True):
             values[:] = source
         best, finisher, polished = (math.inf, start), self._finisher, 0.0
-        for progress in self._cooler.cool(heat, between(*K["leeway"], self._rng.random()), episode):
-            if progress > K["start"] and polished < K["lp"] * episode.spent:
+        for progress in self._cooler.cool(heat, between(*_LEEWAY, self._rng.random()), episode):
+            if progress > _POLISHED_FROM and polished < _POLISHING_SHARE * episode.spent:
                 polished += finisher.work
                 best = min(best, finisher.settled(self._melt.now, episode), key=lambda one: one[0])
         thawing = whole.portion(0.3 * episode.amount + 0.002)
@@ -81,4 +79,3 @@ class Episodes:
             self._cooler.unjam(thawing)
             best = finisher.settled(self._melt.now, thawing)
         finisher.offer(*best, whole)
-        return best[0]
