@@ -21,8 +21,8 @@ def generate_process_layout(
 ) -> Problem:
     """A cell of the factorial design of Bukchin and Tzur (2014). Raises InvalidInputError.
 
-    A department has `machines`, give or take two, with sides from 1 to 5, and is drawn again until it
-    has a permitted rectangle. The floor is the smallest whole square of `tightness` times the
+    A department has `machines`, give or take two, with sides from 1 to 5, and is drawn again until
+    it has a permitted rectangle. The floor is the smallest whole square of `tightness` times the
     machines' area. Amounts from 1 to 10 join all pairs, or without `full_flow` each to the next.
     `allow_l_t_shapes` changes nothing else. A tight floor may have no layout.
     """

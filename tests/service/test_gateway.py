@@ -11,7 +11,18 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from floorwright import InvalidInputError, JobNotFoundError, ServiceError
 from floorwright.v1 import EventType, JobState, Limit, SolveOptions, Status
-from tests.problems import equipment, example, flow, placed, random_blocks, random_slots, unit
+from tests.problems import (
+    equipment,
+    example,
+    flow,
+    placed,
+    random_aisles,
+    random_blocks,
+    random_network,
+    random_process,
+    random_slots,
+    unit,
+)
 from tests.service.gateways import descendants, eventually, first_incumbent
 
 SERVICE = "floorwright.v1.LayoutService"
@@ -29,12 +40,22 @@ def test_plant_11_is_proven_optimal_at_455(client, engines):
     assert b"<svg" in client.render_layout(problem, result.layout)
 
 
-@pytest.mark.parametrize("problem", [random_blocks(1), random_slots(1, 8)])
-def test_every_kind_goes_through_every_rpc(client, problem):
+@pytest.mark.parametrize(
+    ("problem", "status"),
+    [
+        (random_blocks(1), Status.STATUS_OPTIMAL),
+        (random_slots(1, 8), Status.STATUS_OPTIMAL),
+        (random_aisles(1), Status.STATUS_OPTIMAL),
+        (random_process(1), Status.STATUS_OPTIMAL),
+        (random_network(1, max_length_factor=2), Status.STATUS_FEASIBLE),
+    ],
+)
+def test_every_kind_goes_through_every_rpc(client, problem, status):
     assert client.validate_problem(problem) == []
-    job = client.create_job(problem, LONG)
+    proves = status == Status.STATUS_OPTIMAL
+    job = client.create_job(problem, LONG if proves else SolveOptions(work_limit=1))
     result = client.wait(job.id)
-    assert (result.status, list(result.warnings)) == (Status.STATUS_OPTIMAL, [])
+    assert (result.status, list(result.warnings)) == (status, [])
     assert client.evaluate_layout(problem, result.layout).objective == result.objective
     assert b"<svg" in client.render_layout(problem, result.layout)
     assert next(iter(client.list_jobs(kind=problem.WhichOneof("kind")))).id == job.id
@@ -44,7 +65,7 @@ def test_every_kind_goes_through_every_rpc(client, problem):
 def test_an_engine_that_the_kind_lacks_is_left_out_with_a_warning(client):
     options = SolveOptions(engines=["search", "cpsat"], work_limit=0.1)
     warnings = client.solve(random_slots(1), options).warnings
-    assert warnings == ["cpsat is left out: this kind has only search, branch"]
+    assert warnings == ["cpsat is left out: this kind has only search, subsets, branch"]
     with pytest.raises(InvalidInputError, match="no engine can take this problem"):
         client.solve(random_slots(1), SolveOptions(engines=["cpsat"]))
 

@@ -8,7 +8,7 @@ from floorwright_workers.kinds import portfolio_of
 
 
 def solve(problem, engine, work, seed=0, start=None, without=()):
-    """What the engines, named with commas, know after `work`. An engine that fails or warns fails the test."""
+    """What the engines, named with commas, know after `work`. None may fail or warn."""
     (steps,) = portfolio_of(problem).lanes(problem, engine.split(","), 1)
     board = Board(problem)
     assignment = lane.Assignment(

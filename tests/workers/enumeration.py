@@ -1,4 +1,4 @@
-"""Brute force for rectangles: an LP for every choice of sides. It shares nothing with the engines."""
+"""Brute force for rectangles, apart from the engines: an LP for every choice of sides."""
 
 import math
 from itertools import permutations, product

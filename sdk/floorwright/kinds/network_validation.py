@@ -20,7 +20,8 @@ def validate(problem: Problem, faults: Faults) -> None:
                 blocks.validate_department(department, 0.0, faults)
         area, floor = sum(one.area for one in network.departments), problem.floor
         if len(faults.found) == known and abs(area / (floor.width * floor.height) - 1) > _FILLS:
-            text = f"have an area of {area:g}, but must fill the floor of {floor.width * floor.height:g}"
+            whole = floor.width * floor.height
+            text = f"have an area of {area:g}, but must fill the floor of {whole:g}"
             faults.add("departments", text)
         _validate_bays(network, faults)
         _validate_rules(network, faults)

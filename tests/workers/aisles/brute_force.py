@@ -17,7 +17,7 @@ def optimum(problem):
 
 
 def _stands(facility, count):
-    """The aisle, the side of it (-1 or 1), the side of the level's V, the frontage and the depth."""
+    """The aisle, its side (-1 or 1), the side of the level's V, the frontage and the depth."""
     short, long = sorted((facility.width, facility.height))
     turns = {AisleLayout.SIDE_LONG: {(long, short)}, AisleLayout.SIDE_SHORT: {(short, long)}}
     for aisle, side, hand in product(range(2 * count + 1), (-1, 1), (-1, 1)):

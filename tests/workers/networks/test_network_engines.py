@@ -37,7 +37,8 @@ def test_arcs_that_nearly_line_up_are_grouped_and_short_lines_dropped():
 def test_straightening_finds_the_least_largest_loss():
     instance = prepare(between_ends({"a": 4, "b": 6}, {"c": 6, "d": 4}))
     geometry = straightened(instance, frozenset([(1, 3)]), Budget(9))
-    # The aisle lies at 5. To keep a share s, each middle bay is 1.2 s wide and each end s: s = 1/1.1.
+    # The aisle lies at 5. To keep a share s, each middle bay is 1.2 s wide and each end s: s =
+    # 1/1.1.
     assert largest_loss(instance, geometry) == pytest.approx(1 - 1 / 1.1, abs=1e-6)
     assert geometry.top[[1, 3]] * instance.lengths.unit == pytest.approx([5, 5], abs=1e-3)
     strict = prepare(between_ends({"a": 4, "b": 6}, {"c": 6, "d": 4}, max_area_loss=0.09))

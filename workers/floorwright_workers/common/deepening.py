@@ -1,8 +1,8 @@
 """Drives a depth-first branch and bound so that it has a bound at any time.
 
-A depth-first search knows no bound until it ends. So the tree is searched in rounds, each cut off at
-a higher threshold, and a finished round proves its threshold. Every seat walks the top of the same
-tree and keeps its share of the subtrees.
+A depth-first search knows no bound until it ends. So the tree is searched in rounds, each cut off
+at a higher threshold, and a finished round proves its threshold. Every seat walks the top of the
+same tree and keeps its share of the subtrees.
 """
 
 import math

@@ -46,7 +46,7 @@ def episode_lengths(
 
 
 def is_reheat(budget: Budget, rng: np.random.Generator) -> bool:
-    """Whether an episode starts from an elite layout, and not from scratch: the later the likelier."""
+    """Whether an episode starts from an elite layout: the later, the likelier."""
     return rng.random() < 0.1 + 0.7 * budget.progress**2
 
 

@@ -27,7 +27,6 @@ from floorwright_workers.kinds.aisles.plan import Plan
 from floorwright_workers.kinds.aisles.shop import COLUMN, Instance
 
 _COLD = 0.04
-_MOST_PRICE = 5.0
 
 
 @dataclass(frozen=True, order=True)
@@ -42,6 +41,7 @@ class Annealer:
         self._instance, self._rng = instance, np.random.default_rng(seed)
         self._size = float(instance.size[:, 0, 0].mean())
         self._heat, self._light = heat_scale(instance.weight[: instance.count], self._size)
+        self._most_price = max(5.0, instance.count / 2) * self._heat / self._size
         self._move_work = 2e-7 + instance.count * (6e-8 + 4e-10 * instance.count)
         self._move_work += 2e-9 * instance.count * len(instance.obstacles)
 
@@ -74,9 +74,7 @@ class Annealer:
                 ends[place] += genes[row, GAP] * GRAIN + 2 * plan.half[one, 0]
         return genes
 
-    def anneal(
-        self, genes: Genes, heat: float, leeway: float, budget: Budget
-    ) -> list[Draft]:
+    def anneal(self, genes: Genes, heat: float, leeway: float, budget: Budget) -> list[Draft]:
         """Returns the best plan and the last, whose strain the LP may mend."""
         work, walk = self.started(genes)
         moves = max(32, int(min(SLICE, budget.amount / 60) / self._move_work))
@@ -85,7 +83,7 @@ class Annealer:
             temperature = between(heat * self._heat, _COLD * self._light, progress)
             allowed = leeway * self._size * self._instance.count * temperature / self._heat
             # Where the strain will not go, its price must stay low enough to anneal it.
-            most = _MOST_PRICE * self._heat / self._size if progress < 0.9 else np.inf
+            most = self._most_price if progress < 0.9 else np.inf
             walk.state[straining.PRICE] = min(most, walk.state[straining.PRICE])
             anneal(work, walk, temperature, allowed * max(0.0, 1 - progress / 0.9), factor, moves)
             budget.charge(moves * self._move_work)
@@ -111,4 +109,6 @@ class Annealer:
         lane, hand, turn = rows[:, LANE], rows[:, HAND], rows[:, TURN]
         plan = Plan(self._instance, lane, hand, turn, centre, work.level[:, :4].copy())
         strain = float(copy.state[straining.STRAIN])
-        return Draft(strain * (strain > straining.NO_STRAIN), float(copy.state[straining.COST]), plan)
+        return Draft(
+            strain * (strain > straining.NO_STRAIN), float(copy.state[straining.COST]), plan
+        )

@@ -79,7 +79,7 @@ def _copy(target: Genes, source: Genes) -> None:
 
 @inner
 def _pull_fixed_home(work: Decoder, genes: Genes) -> None:
-    """Changes gaps and wishes so that the fixed facilities, as last decoded, come to their places."""
+    """Changes gaps and wishes to bring the fixed facilities, as last decoded, to their places."""
     count, lowered = len(work.box), 0
     for lane in range(1, len(genes) - count - 1):
         for row in range(count):

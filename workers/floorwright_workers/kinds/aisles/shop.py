@@ -2,9 +2,9 @@
 
 K aisles span the floor, and part it into the levels 0 to K. Level k holds the aisle Vk and three
 lanes: lane 3k is the row under its ceiling, 3k + 1 the two columns along Vk, and 3k + 2 the row on
-its floor. Level 0 has no aisle above it, so lane 0 is the upper door's, and likewise lane 3K + 2 the
-lower door's. Lanes are in the order of their pickups from the top down. The stops of flows are the
-facilities, then the upper door, then the lower.
+its floor. Level 0 has no aisle above it, so lane 0 is the upper door's, and likewise lane 3K + 2
+the lower door's. Lanes are in the order of their pickups from the top down. The stops of flows are
+the facilities, then the upper door, then the lower.
 """
 
 from dataclasses import dataclass
@@ -83,8 +83,8 @@ class Instance:
     def most_aisles(self) -> int:
         """Some optimum has no greater K.
 
-        A level with nothing in it can merge with the two aisles around it into one wide aisle, which
-        lengthens no flow. So each inner level holds a facility or an obstacle.
+        A level with nothing in it can merge with the two aisles around it into one wide aisle,
+        which lengthens no flow. So each inner level holds a facility or an obstacle.
         """
         heights = np.sort(np.concatenate([self.least_height, self.obstacles[:, 3]]))
         needed = np.cumsum(np.concatenate([[0.0], heights]) + self.least_width[1])

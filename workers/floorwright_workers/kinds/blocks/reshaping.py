@@ -113,9 +113,9 @@ class _Reshaping:
         axis, one, other = np.nonzero(before)
         ends = [(centre[other, axis], 1), (centre[one, axis], -1)]
         self._lp.rows([*ends, (half[other, axis], -1), (half[one, axis], -1)], 0.0)
-        axis, body = np.nonzero(~before.any(axis=1)[:, :movable])
+        axis, body = np.nonzero(before.sum(axis=1)[:, :movable] == 0)
         self._lp.rows([(centre[body, axis], 1), (half[body, axis], -1)], 0.0)
-        axis, body = np.nonzero(~before.any(axis=2)[:, :movable])
+        axis, body = np.nonzero(before.sum(axis=2)[:, :movable] == 0)
         wall = self._instance.floor[axis]
         self._lp.rows([(centre[body, axis], 1), (half[body, axis], 1)], -np.inf, wall)
 

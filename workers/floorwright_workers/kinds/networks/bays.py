@@ -1,7 +1,7 @@
 """A network problem as arrays, with its bays upright, and a choice of aisles for it.
 
-Departments are numbered bay by bay from the left, each from the bottom. Border v is the left side of
-bay v. An arc is the top of a department that is not the last of its bay, and has its number.
+Departments are numbered bay by bay from the left, each from the bottom. Border v is the left side
+of bay v. An arc is the top of a department that is not the last of its bay, and has its number.
 """
 
 from dataclasses import dataclass

@@ -8,7 +8,7 @@ _ROUNDING = 1e-9
 
 
 def grouped_lines(instance: Instance) -> list[Line]:
-    """The paper's heuristic. Going right, each arc joins the nearest line that it may, or starts one."""
+    """The paper's heuristic: going right, an arc joins the nearest line it may, or starts one."""
     top, reach = instance.given.top, _height_reach(instance)
     growing: list[Line] = []
     ended: list[Line] = []

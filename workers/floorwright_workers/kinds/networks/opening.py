@@ -37,7 +37,8 @@ def plain_infeasibility(instance: Instance) -> str:
     )
     short, long = sides[:, worst] * instance.lengths.unit
     return (
-        f"department {quoted(instance.ids[worst])} measures {long:.4g} × {short:.4g} in these bays, "
+        f"department {quoted(instance.ids[worst])} measures {long:.4g} × {short:.4g} "
+        "in these bays, "
         "and no shift of the borders keeps all limits on shapes and on the loss of area"
     )
 

@@ -1,7 +1,8 @@
 """Stage 4: each department's I/O point, by iterated local search.
 
 A kick gathers at one node every department that borders it, or moves a few at random; single moves
-then descend. `burden` holds what each site would cost its department, with the others where they are.
+then descend. `burden` holds what each site would cost its department, with the others where they
+are.
 """
 
 from typing import NamedTuple

@@ -1,4 +1,4 @@
-"""Stage 3: moves the borders so that each cross aisle is straight, at the least largest loss of area.
+"""Stage 3: moves the borders to straighten each cross aisle, at the least largest loss of area.
 
 Bays stay straight. That a department keeps t² of its area, √(width × height / area) ≥ t, is a cone
 constraint, and enters an LP through tangents. Of the layouts with the least largest loss it takes
@@ -104,7 +104,7 @@ def _keeps_its_limits(instance: Instance, geometry: Geometry) -> bool:
 
 
 def _shared_out(instance: Instance, lines: frozenset[Line], width: Floats, top: Floats) -> Floats:
-    """Gives the departments between two aisles heights by their areas, as far as their limits allow."""
+    """Gives the departments between two aisles heights by their areas, within their limits."""
     top, pinned = top.copy(), np.zeros(len(top), np.bool_)
     for line in lines:
         top[list(line)], pinned[list(line)] = top[line[0]], True

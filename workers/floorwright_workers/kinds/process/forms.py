@@ -1,8 +1,8 @@
 """The shapes that a department may take (Bukchin and Tzur 2014, sections 2 and 4.1).
 
 A form has a body and, for an L or a T, a wing whose whole edge lies along the body. The wing may
-slide along that edge, from -1 to 1 times its play. A form is a row of numbers, in which lengths come
-by axis and offsets run from the centroid at slide 0. A rectangle's wing is a copy of its body.
+slide along that edge, from -1 to 1 times its play. A form is a row of numbers, in which lengths
+come by axis and offsets run from the centroid at slide 0. A rectangle's wing is a copy of its body.
 """
 
 import numpy as np
@@ -24,10 +24,10 @@ _LEEWAY = 1 + limits.TOLERANCE / 10
 def forms_of(
     plant: ProcessLayout, department: ProcessLayout.Department, floor: Floats
 ) -> tuple[Floats, int, bool]:
-    """In the user's units: the forms, how many of the first are rectangles, and whether that is all.
+    """In the user's units: the forms, how many are rectangles (the first), and if that is all.
 
-    A rectangle that holds another is left out, as the smaller keeps its centroid. Within an L or a T
-    it stays, because it moves the centroid and the bounding box.
+    A rectangle that holds another is left out, as the smaller keeps its centroid. Within an L or a
+    T it stays, because it moves the centroid and the bounding box.
     """
     count, sides = department.machines, (department.machine_width, department.machine_height)
     sizes = _rectangles(count, sides)

@@ -1,8 +1,9 @@
 """One model for MILP-R and MILP-LT of Bukchin and Tzur (2014).
 
-The paper gives a department a rectangle for every count of machines, and joins two of them by rules.
-Here it has one body and one wing, and chooses a form that is known to be regular. That leaves four
-pairs of boxes for two departments, and needs none of the rules or of the first two sets of cuts.
+The paper gives a department a rectangle for every count of machines, and joins two of them by
+rules. Here it has one body and one wing, and chooses a form that is known to be regular. That
+leaves four pairs of boxes for two departments, and needs none of the rules or of the first two sets
+of cuts.
 """
 
 from dataclasses import dataclass, field

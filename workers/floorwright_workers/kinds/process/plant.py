@@ -64,7 +64,7 @@ class Instance:
 
     @cached_property
     def costs(self) -> Costs:
-        """For rectangles with their order settled it is a network LP, so an optimum is on the grid."""
+        """Rectangles in a settled order make a network LP, so an optimum is on the grid."""
         quantum = (self.lengths.step or 0.0) * (self.weights.step or 0.0)
         return Costs(self.lengths.unit * self.weights.unit, quantum * (not self.has_wings))
 

@@ -1,7 +1,7 @@
-"""The `search` engine: episodes of melting, whose states the LP polish turns into layouts as it cools.
+"""The `search` engine: episodes of melting, whose states the LP polish turns into layouts.
 
-With L and T shapes, the first part of the time goes to rectangles alone, so that the job starts from
-the best rectangular layout.
+With L and T shapes, the first part of the time goes to rectangles alone, so that the job starts
+from the best rectangular layout.
 """
 
 import math

@@ -1,7 +1,7 @@
 """The LP polish for departments, which pushes a melt apart and to its best positions.
 
-A wing that can slide along the axis has a node of its own, held to its body by a pull. What its move
-does to the centroid is left to the exact LP.
+A wing that can slide along the axis has a node of its own, held to its body by a pull. What its
+move does to the centroid is left to the exact LP.
 """
 
 from typing import NamedTuple

@@ -23,7 +23,8 @@ from floorwright_workers.common.network_simplex import (
 from floorwright_workers.kinds.process.forms import HALF
 from floorwright_workers.kinds.process.plant import Instance, Stance
 
-# The columns of a frame. One that places a department has no SECOND, and a CHOICE is the last tried.
+# The columns of a frame. One that places a department has no SECOND, and a CHOICE is the last
+# tried.
 _FIRST, _SECOND, _CHOICE, _PLACED, _PATH = range(5)
 _SHARED_LEVELS = 4  # the departments that every seat places, before each keeps its own subtrees
 
