@@ -7,12 +7,14 @@ from collections.abc import Callable
 
 import floorwright
 from benchmarks import service
-from floorwright.v1 import EventType, Floor, Problem, SolveOptions
+from floorwright.v1 import AisleLayout, EventType, Floor, Problem, SolveOptions
+
+_CASES = ["equipment:1000", "process:50", "aisles:60", "blocks:300", "network:200", "slots:500"]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("cases", nargs="*", default=["equipment:1000", "blocks:300", "slots:500"])
+    parser.add_argument("cases", nargs="*", default=_CASES, help="each as KIND:ITEMS")
     parser.add_argument("--seconds", type=float, default=10)
     arguments = parser.parse_args()
     print(f"{'case':<18}{'first at':>9}{'first cost':>14}{'last cost':>14}{'time':>7}{'MB':>6}")
@@ -69,9 +71,44 @@ def _slots(problem: Problem, names: list[str], rng: random.Random) -> None:
         problem.slot_layout.slots.add(id=name, x=x, y=y)
 
 
+def _process(problem: Problem, names: list[str], rng: random.Random) -> None:
+    problem.MergeFrom(
+        floorwright.generate_process_layout(
+            departments=len(names), allow_l_t_shapes=True, seed=rng.randrange(100)
+        )
+    )
+    del problem.flows[:]
+    for name, department in zip(names, problem.process_layout.departments, strict=True):
+        department.id = name
+
+
+def _aisles(problem: Problem, names: list[str], rng: random.Random) -> None:
+    shop = problem.aisle_layout
+    for name in names:
+        shop.facilities.add(id=name, width=rng.randint(6, 14), height=rng.randint(4, 9))
+    _square_floor(problem, sum(one.width * one.height for one in shop.facilities) / 0.5)
+    for name, wall in (("in", AisleLayout.WALL_TOP), ("out", AisleLayout.WALL_BOTTOM)):
+        shop.doors.add(id=name, wall=wall, high=problem.floor.width, width=3)
+    for sizing in (shop.horizontal_aisles, shop.vertical_aisles):
+        sizing.min_width, sizing.width_per_traffic = 2, 0.05 / len(names)
+
+
+def _network(problem: Problem, names: list[str], rng: random.Random) -> None:
+    network, depth = problem.aisle_network, math.isqrt(len(names))
+    for name in names:
+        network.departments.add(id=name, area=rng.randint(30, 60), max_aspect_ratio=0)
+    for first in range(0, len(names), depth):
+        network.bays.add(departments=names[first : first + depth])
+    network.cost_per_length = 10
+    _square_floor(problem, sum(one.area for one in network.departments))
+
+
 _ITEMS: dict[str, Callable[[Problem, list[str], random.Random], None]] = {
     "equipment": _equipment,
+    "process": _process,
+    "aisles": _aisles,
     "blocks": _blocks,
+    "network": _network,
     "slots": _slots,
 }
 
