@@ -297,3 +297,72 @@ def random_network(seed, bays=5, most=5, **more):
     ]
     names, total = [name for bay in areas for name in bay], sum(sum(bay.values()) for bay in areas)
     return network(areas, random_flows(rng, names, 3 * len(names)), (total / 12, 12), 4, **more)
+
+
+def product(name, route, demand=1, interarrival=None):
+    volume = {"interarrival": interarrival} if interarrival else {"demand": timed(demand)}
+    return {"id": name, "route": list(route), **volume}
+
+
+def timed(value):
+    return value if isinstance(value, dict) else {"constant": value}
+
+
+def simulated(times, products, floor=(34, 8), fleet=None, fixed=None, **more):
+    """`times` has each machine's process time, or None. The default grid is a row of three slots.
+
+    Its machines measure 10 × 4 and its aisles 2, so their stops are 12 apart, on the aisle below.
+    """
+    machines = [
+        {"id": name, "fixed_slot": (fixed or {}).get(name, "")}
+        | ({} if time is None else {"process_time": timed(time)})
+        for name, time in times.items()
+    ]
+    sizes = {"machine_width": 10, "machine_height": 4, "aisle_width": 2}
+    if floor == (34, 8):
+        sizes |= {"vertical_aisles": 2, "horizontal_aisles": 2}
+    fleet = {"vehicles": 1, "width": 2, "speed": 2} | (fleet or {})
+    return parse(
+        floor={"width": floor[0], "height": floor[1]},
+        products=products,
+        simulated_layout={"machines": machines, "fleet": fleet, **sizes, **more},
+    )
+
+
+def random_simulated(seed, count=6, is_random=False, vehicles=None):
+    """A crowded grid. Its times are whole numbers unless they are random, so events often tie."""
+    rng = random.Random(seed)
+
+    def time(most):
+        mean = rng.randint(0, most)
+        return {"uniform": {"low": 0, "high": 2 * mean}} if is_random else {"constant": mean}
+
+    names = [f"m{at}" for at in range(count)]
+    streams = seed % 3 == 0
+    gaps = {"exponential": {"mean": 30}} if is_random else {"constant": 25}
+    products = [
+        product(
+            f"p{at}", rng.choices(names, k=rng.randint(1, 6)), rng.randint(2, 9), streams and gaps
+        )
+        for at in range(4)
+    ]
+    vehicles = vehicles or rng.randint(1, 9)
+    fleet = {
+        "vehicles": vehicles,
+        "acceleration": rng.choice([0, 0.2, 1]),
+        "turn_time": rng.choice([0, 1]),
+        "travel_time_cv": 0.2 * is_random,
+        "load_time": time(3),
+        "unload_time": time(3),
+        "dispatch": 1 + seed // 3 % 3,
+    }
+    if seed % 2:
+        fleet |= {"width": 0, "vehicle_widths": rng.choices([0.7, 1, 2], k=vehicles)}
+    return simulated(
+        {name: rng.choice([None, time(20), time(20)]) for name in names},
+        products,
+        (rng.randint(34, 50), rng.randint(2 * count + 4, 2 * count + 10)),
+        fleet,
+        whole_aisle_capacity=seed % 5 == 0,
+        **({"horizon": 300, "warm_up": 50} if streams else {}),
+    )

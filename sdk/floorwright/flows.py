@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
-from floorwright.v1 import Distribution, Flow, Problem
+from floorwright.v1 import Distribution, Flow, Problem, Product
 
 
 def mean(distribution: Distribution) -> float:
@@ -19,10 +19,18 @@ def mean(distribution: Distribution) -> float:
             return distribution.constant
 
 
+def volume(problem: Problem, product: Product) -> float:
+    """The mean number of parts."""
+    if not product.HasField("interarrival"):
+        return mean(product.demand)
+    horizon = problem.simulated_layout.horizon or problem.simulation.horizon
+    return horizon / mean(product.interarrival)
+
+
 def all_flows(problem: Problem) -> Iterator[Flow]:
     """The problem's rows, then one row for each step of each product's route."""
     yield from problem.flows
     for product in problem.products:
-        amount = mean(product.demand)
+        amount = volume(problem, product)
         for source, target in pairwise(product.route):
             yield Flow(source=source, target=target, amount=amount)

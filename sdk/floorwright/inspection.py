@@ -1,6 +1,6 @@
 """The parts of a checker that kinds share. No engine may import this."""
 
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -71,7 +71,7 @@ class Inspection:
                 Violation(rule=rule, items=items, amount=amount, message=message)
             )
 
-    def verdict(self, objective: float) -> Evaluation:
+    def verdict(self, objective: float | None) -> Evaluation:
         return Evaluation(
             feasible=not self._violations, objective=objective, violations=self._violations
         )
@@ -91,6 +91,29 @@ class Inspection:
             if name not in placed:
                 self.report(Rule.RULE_MISSING, [name], "is not placed")
         return placed
+
+    def slots(
+        self, layout: Layout, fixed: Mapping[str, str], slots: Sequence[str]
+    ) -> dict[str, int]:
+        """Demands a slot of its own for each machine, and returns the indices of those found.
+
+        `fixed` has every machine, with the slot that it must take or "".
+        """
+        numbers = {name: index for index, name in enumerate(slots)}
+        taken: dict[str, int] = {}
+        holders: dict[str, str] = {}
+        for name, placement in self.placements(layout, fixed).items():
+            if placement.slot not in numbers:
+                text = f"is in the unknown slot {quoted(placement.slot)}"
+                self.report(Rule.RULE_MISSING, [name], text if placement.slot else "has no slot")
+                continue
+            taken[name] = numbers[placement.slot]
+            if (first := holders.setdefault(placement.slot, name)) != name:
+                text = f"share slot {quoted(placement.slot)}"
+                self.report(Rule.RULE_OVERLAP, [first, name], text)
+            if fixed[name] not in ("", placement.slot):
+                self.report(Rule.RULE_FIXED, [name], f"is fixed to slot {quoted(fixed[name])}")
+        return taken
 
     def single_rects(self, placed: Mapping[str, Placement]) -> dict[str, Rect]:
         """Demands one rectangle a placement, and returns those found."""

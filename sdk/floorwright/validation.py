@@ -5,6 +5,7 @@ from typing import Protocol
 
 from floorwright import limits
 from floorwright.faults import Faults
+from floorwright.simulation import is_simulated
 from floorwright.v1 import Distribution, Flow, Layout, Position, Problem, Rect
 
 
@@ -92,10 +93,12 @@ def validate_products(problem: Problem, ids: Collection[str], noun: str, faults:
                 faults.add("route", f"is missing; list each {noun} that the product visits")
             for step, stop in enumerate(product.route):
                 faults.known(f"route[{step}]", stop, ids, noun)
-            if product.HasField("interarrival"):
-                faults.add("interarrival", "has a meaning only in a simulation; give a demand")
-            else:
+            if not product.HasField("interarrival"):
                 validate_distribution("demand", product.demand, faults)
+            elif is_simulated(problem):
+                validate_distribution("interarrival", product.interarrival, faults)
+            else:
+                faults.add("interarrival", "has a meaning only in a simulation; give a demand")
 
 
 def validate_distribution(path: str, distribution: Distribution, faults: Faults) -> None:
@@ -142,3 +145,4 @@ def validate_layout(layout: Layout, faults: Faults) -> None:
                 faults.finite(f"{name}.x", end.x)
                 faults.finite(f"{name}.y", end.y)
             faults.not_negative("width", aisle.width)
+            faults.finite("traffic", aisle.traffic)

@@ -33,6 +33,8 @@ def validate_options(problem: Problem, options: SolveOptions, faults: Faults) ->
         faults.add("cpus", f"must be from 0 to {MAX_CPUS:,}, not {options.cpus}")
     with faults.within("start"):
         validate_layout(options.start, faults)
+    if options.HasField("ga"):
+        _validate_genetic(options, faults)
     if not kind_name(problem):
         return
     if options.start.placements:
@@ -51,3 +53,16 @@ def validate_options(problem: Problem, options: SolveOptions, faults: Faults) ->
         usable, objections = portfolio.usable(problem, options.engines)
         if not usable:
             faults.add("engines", f"no engine can take this problem: {'; '.join(objections)}")
+
+
+def _validate_genetic(options: SolveOptions, faults: Faults) -> None:
+    ga = options.ga
+    if "ga" not in options.engines:
+        faults.add("ga", 'has a meaning only if the engines include "ga"')
+    if ga.HasField("population") and not 2 <= ga.population <= limits.MAX_POPULATION:
+        text = f"must be from 2 to {limits.MAX_POPULATION:,}, not {ga.population}"
+        faults.add("ga.population", text)
+    faults.not_negative("ga.generations", ga.generations)
+    for name in ("crossover_share", "mutation_share", "similarity_threshold"):
+        if not 0 <= getattr(ga, name) <= 1:
+            faults.add(f"ga.{name}", f"must be from 0 to 1, not {getattr(ga, name):g}")

@@ -100,7 +100,7 @@ class Attempt:
 
     def _observe(self, progress: Progress) -> None:
         best = progress.standing.incumbent
-        if best and best.cost < self._latest.standing.cost:
+        if best and progress.standing.is_ahead_of(self._latest.standing):
             self._seconds_to_best = progress.seconds
             self._around.metrics.improvements.labels(self._job.kind, best.engine).inc()
         self._latest = progress
@@ -134,7 +134,7 @@ class Attempt:
 
 
 def _changes(stored: Progress, now: Progress) -> list[EventType.ValueType]:
-    better_layout = now.standing.cost < stored.standing.cost
+    better_layout = now.standing.is_ahead_of(stored.standing)
     happened = {
         EventType.EVENT_TYPE_COMPILING: now.compiling and not stored.compiling,
         EventType.EVENT_TYPE_STARTED: now.started and not stored.started,

@@ -14,6 +14,7 @@ from floorwright.v1 import layout_service_pb2 as api
 from floorwright.v1.layout_service_pb2_grpc import LayoutServiceServicer
 from floorwright_service.admission import validate_job
 from floorwright_service.dispatcher import Dispatcher
+from floorwright_service.evaluation import evaluate
 from floorwright_service.signals import Signals, wait_at_most
 from floorwright_service.store.catalogue import Catalogue
 
@@ -101,7 +102,9 @@ class Gateway(LayoutServiceServicer):
     async def EvaluateLayout(
         self, request: api.EvaluateLayoutRequest, context: Any
     ) -> api.EvaluateLayoutResponse:
-        evaluation = await asyncio.to_thread(floorwright.evaluate, request.problem, request.layout)
+        evaluation = await asyncio.to_thread(
+            evaluate, request.problem, request.layout, request.seed
+        )
         return api.EvaluateLayoutResponse(evaluation=evaluation)
 
     async def RenderLayout(
@@ -109,5 +112,8 @@ class Gateway(LayoutServiceServicer):
     ) -> api.RenderLayoutResponse:
         if request.format not in RenderFormat.values():
             raise refusal("format", f"{request.format} is not a format that this version draws")
-        picture = await asyncio.to_thread(floorwright.render_svg, request.problem, request.layout)
+        verdict = await asyncio.to_thread(evaluate, request.problem, request.layout)
+        picture = await asyncio.to_thread(
+            floorwright.render_svg, request.problem, request.layout, verdict.report
+        )
         return api.RenderLayoutResponse(content=picture.encode(), media_type="image/svg+xml")

@@ -48,6 +48,7 @@ def test_plant_11_is_proven_optimal_at_455(client, engines):
         (random_aisles(1), Status.STATUS_OPTIMAL),
         (random_process(1), Status.STATUS_OPTIMAL),
         (random_network(1, max_length_factor=2), Status.STATUS_FEASIBLE),
+        (example("shop-12"), Status.STATUS_FEASIBLE),
     ],
 )
 def test_every_kind_goes_through_every_rpc(client, problem, status):
@@ -102,6 +103,21 @@ def test_a_work_limit_gives_the_same_result_on_any_number_of_cpus(client):
     assert {result.limit for result in results} == {Limit.LIMIT_WORK}
     assert (results[0].layout, results[0].bound) == (results[1].layout, results[1].bound)
     assert results[0].layout != results[2].layout
+
+
+@pytest.mark.parametrize("engine", ["search", "ga"])
+def test_a_simulation_search_with_a_work_limit_is_the_same_on_any_number_of_cpus(client, engine):
+    options = [SolveOptions(work_limit=1, engines=[engine], cpus=cpus) for cpus in (1, 2)]
+    alone, shared = (client.solve(example("shop-12"), one) for one in options)
+    assert (alone.layout, alone.report) == (shared.layout, shared.report)
+    assert (shared.limit, shared.HasField("bound")) == (Limit.LIMIT_WORK, False)
+
+
+def test_a_simulation_search_reports_the_limit_that_ended_it(client):
+    timed = client.solve(example("shop-12"), SolveOptions(time_limit_seconds=1))
+    counted = client.solve(example("shop-12"), SolveOptions(engines=["ga"], ga={"generations": 1}))
+    assert (timed.limit, counted.limit) == (Limit.LIMIT_TIME, Limit.LIMIT_NONE)
+    assert timed.report.simulation.mean_flow_time == timed.objective
 
 
 def test_cancelling_keeps_the_best_layout_and_lets_the_queue_move(client):

@@ -15,5 +15,5 @@ def solve(problem, engine, work, seed=0, start=None, without=()):
         problem, SolveOptions(seed=seed, start=start, without=without), steps, 0, True
     )
     assert lane.run(assignment, Budget(work, counts_work=True), board) == []
-    assert [text for text in board.standing.warnings if "start" not in text] == []
+    assert all("start" in text or "overloaded" in text for text in board.standing.warnings)
     return board.standing

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection
 
 from floorwright import limits
 from floorwright.kinds import kind_of
-from floorwright.v1 import Layout, Problem, Report
+from floorwright.v1 import Layout, Problem, Report, SolveOptions
 from floorwright_workers.standing import Entry, Part, Standing, Subset, TradeOff
 
 
@@ -24,10 +24,15 @@ class Board:
         self.standing = Standing()
         self.gap_limit = gap_limit
         self.engine = ""  # credited with the layouts that are offered
-        self.without: Collection[str] = ()  # the techniques that the job switches off
+        self.options = SolveOptions()  # the job's
         self._problem = problem
         self._publish = publish
         self._lock = threading.Lock()
+
+    @property
+    def without(self) -> Collection[str]:
+        """The techniques that the job switches off."""
+        return frozenset(self.options.without)
 
     def is_settled(self) -> bool:
         return self.standing.is_settled(self.gap_limit)
@@ -38,13 +43,22 @@ class Board:
         `findings` are figures that only the engine knows. The checker's own come on top.
         """
         verdict = kind_of(self._problem).check(self._problem, layout)
-        if verdict.feasible:
+        if verdict.feasible and verdict.HasField("objective"):
             data, report = layout.SerializeToString(deterministic=True), Report()
             report.MergeFrom(findings or Report())
             report.MergeFrom(verdict.report)
             entry = Entry(verdict.objective, self.engine, data, report.SerializeToString())
             self._post(Standing(elite=(entry,)))
         return verdict.feasible
+
+    def revise(self, layout: Layout, estimate: float, report: Report) -> None:
+        """Where costs are estimated: replaces the incumbent, even by one that seems dearer."""
+        verdict = kind_of(self._problem).check(self._problem, layout)
+        if not verdict.feasible:
+            raise ValueError(f"the checker refuses the layout: {verdict.violations[0].message}")
+        data, figures = layout.SerializeToString(deterministic=True), report.SerializeToString()
+        entry = Entry(estimate, self.engine, data, figures, self.standing.revision + 1)
+        self._post(Standing(elite=(entry,)))
 
     def raise_bound(self, bound: float, reason: str = "") -> None:
         """Posts a bound that holds for the user's whole problem, never for a restriction of it."""

@@ -2,8 +2,12 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import TypeVar
+
+_Batch = TypeVar("_Batch")
+_Answer = TypeVar("_Answer")
 
 
 @dataclass(frozen=True)
@@ -12,6 +16,18 @@ class Seat:
 
     index: int = 0
     count: int = 1
+
+
+class Crew:
+    """The CPUs among which one engine may share out batches. This one has only its own."""
+
+    size = 1
+
+    def map(
+        self, function: Callable[[_Batch], _Answer], batches: Sequence[_Batch]
+    ) -> list[_Answer]:
+        """The function must depend on its arguments alone, and both must pickle."""
+        return [function(batch) for batch in batches]
 
 
 class Budget:
@@ -28,11 +44,14 @@ class Budget:
         counts_work: bool = False,
         seat: Seat | None = None,
         stop: Callable[[], bool] = lambda: False,
+        crew: Crew | None = None,
     ) -> None:
         self.amount = amount
         self.counts_work = counts_work
         self.seat = seat or Seat()
         self.is_stopped = stop
+        self.crew = crew or Crew()
+        self.ran_out = False
         self._started = time.monotonic()
         self._work = 0.0
         self._parent: Budget | None = None
@@ -57,6 +76,12 @@ class Budget:
         if self._parent:
             self._parent.charge(work)
 
+    def run_out(self) -> None:
+        """Notes that an engine ends for want of budget, even though a little may be left."""
+        self.ran_out = True
+        if self._parent:
+            self._parent.run_out()
+
     def portion(self, amount: float = math.inf, seat: Seat | None = None) -> "Budget":
         """A budget of at most `amount`, starting now, whose spending counts here too."""
         child = Budget(
@@ -64,6 +89,7 @@ class Budget:
             counts_work=self.counts_work,
             seat=seat or self.seat,
             stop=self.is_stopped,
+            crew=self.crew,
         )
         child._parent = self
         return child

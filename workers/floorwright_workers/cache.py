@@ -24,8 +24,9 @@ def kernel_folder(package: str) -> Path:
     Numba notices a change only in a kernel's own file, not in the files of those that it calls.
     """
     digest = hashlib.sha256()
-    here, name = Path(__file__).parent, package.rpartition(".")[2]
-    for path in sorted([*here.glob("common/*.py"), *here.glob(f"kinds/{name}/*.py")]):
+    here, (_, *folders) = Path(__file__).parent, package.split(".")
+    name = folders[-1]
+    for path in sorted([*here.glob("common/*.py"), *here.joinpath(*folders).glob("*.py")]):
         if _KERNEL.search(source := path.read_bytes()):
             digest.update(source)
     folder = cache_root() / "kernels" / f"{name}-{digest.hexdigest()[:16]}"

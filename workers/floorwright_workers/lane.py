@@ -64,7 +64,7 @@ def run(assignment: Assignment, budget: Budget, board: Board) -> list[str]:
     if reason := opening.plain_infeasibility(instance):
         board.raise_bound(math.inf, reason)
         return []
-    board.engine, board.without = "start", frozenset(options.without)
+    board.engine, board.options = "start", options
     start = options.start if options.HasField("start") else None
     if start is not None and not board.offer(start):
         board.warn("the start layout is not feasible as given; it was used as a guide")

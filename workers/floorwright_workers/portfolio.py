@@ -78,6 +78,7 @@ class Portfolio:
     plan: Callable[[Problem], Plan]
     pairwise: Pairwise = Pairwise("", ())  # for a kind with the `subsets` engine
     techniques: Sequence[str] = ()  # what `SolveOptions.without` may name
+    has_crew: bool = False  # whether a single lane runs, and shares its work out to the other CPUs
 
     def usable(self, problem: Problem, wanted: Sequence[str]) -> tuple[list[str], list[str]]:
         """The wanted engines that can take the problem, and why each of the others cannot."""
@@ -97,6 +98,7 @@ class Portfolio:
         if not wanted:
             provers = next((some for some in plan.provers if set(some) <= set(engines)), ())
             engines = ["search", *provers]
+        cpus = 1 if self.has_crew else cpus
         alone = [(Step(engines[0]),)] * cpus
         effort = max(plan.effort, _LEAST_ASKED_EFFORT * bool(wanted))
         lanes = alone if len(engines) == 1 else _search_and_prove(engines, cpus, effort, plan.lead)

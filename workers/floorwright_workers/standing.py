@@ -21,6 +21,7 @@ class Entry:
     engine: str
     data: bytes
     report: bytes = b""
+    revision: int = 0  # of an estimate; it outdates all entries of a lower one
 
     @property
     def layout(self) -> Layout:
@@ -71,6 +72,14 @@ class Standing:
     def cost(self) -> float:
         return self.elite[0].cost if self.elite else math.inf
 
+    @property
+    def revision(self) -> int:
+        return self.elite[0].revision if self.elite else 0
+
+    def is_ahead_of(self, other: "Standing") -> bool:
+        """Whether it has a better incumbent, or a later estimate."""
+        return (-self.revision, self.cost) < (-other.revision, other.cost)
+
     @cached_property
     def bound(self) -> float:
         least = (min(part.bound for part in parts) for parts in self.proofs.values())
@@ -87,8 +96,8 @@ class Standing:
 
     def merged(self, news: "Standing") -> "Standing":
         """Of two layouts that cost the same, the one already here stays."""
-        elite = list(self.elite)
-        for entry in news.elite:
+        elite = list(self.elite if self.revision >= news.revision else ())
+        for entry in news.elite if news.revision >= self.revision else ():
             if not any(math.isclose(entry.cost, old.cost, rel_tol=_SAME_COST) for old in elite):
                 elite.append(entry)
         proofs = self.proofs | news.proofs

@@ -12,6 +12,7 @@ from floorwright.v1 import Rect
 # Hues of the Okabe-Ito palette, which stay apart for colour-blind readers.
 _FLOW, _BROKEN, _ROAD, _DOOR = "#d55e00", "#f0e442", "#e69f00", "#009e73"
 _ITEM, _FIXED = "#cfe8f7", "#a5b4c0"
+_HEAT = ((255, 250, 225), (250, 180, 70), (205, 70, 20), (90, 10, 20))
 _BAND = 9.0  # pixels
 
 
@@ -117,6 +118,27 @@ def roads(page: Page, aisles: list[Road]) -> None:
             width = _BAND * (0.35 + road.traffic / busiest)
             drawn = page.line(ends, stroke=_FLOW, stroke_width=width, stroke_linecap="square")
         add(drawn, "title", " · ".join(filter(None, [road.remark, f"traffic {road.traffic:.6g}"])))
+
+
+def jams(page: Page, stretches: list[Road]) -> None:
+    """A heat map, from light to dark, so that it needs no sense of hue."""
+    longest = max((one.traffic for one in stretches), default=0.0) or 1.0
+    for stretch in sorted(stretches, key=lambda one: one.traffic):
+        colour = _heat(stretch.traffic / longest)
+        drawn = page.rect(stretch.rect, fill=colour, stroke_width=0.3)
+        add(drawn, "title", f"waiting {stretch.traffic:,.0f} s · {stretch.remark}")
+    for step in range(20 * bool(stretches)):
+        add(page.root, "rect", x=110 + 6 * step, y=66, width=6.5, height=10, fill=_heat(step / 19))
+    if stretches:
+        add(page.root, "text", "0 s", x=104, y=75, font_size=11, text_anchor="end")
+        add(page.root, "text", f"{longest:,.0f} s of waiting", x=236, y=75, font_size=11)
+
+
+def _heat(share: float) -> str:
+    step = min(int(share * (len(_HEAT) - 1)), len(_HEAT) - 2)
+    mix = share * (len(_HEAT) - 1) - step
+    pairs = zip(_HEAT[step], _HEAT[step + 1], strict=True)
+    return "#" + "".join(f"{round(low + mix * (high - low)):02x}" for low, high in pairs)
 
 
 def routes(page: Page, ways: list[Route]) -> None:

@@ -1,9 +1,9 @@
 """What there is to draw, in floor coordinates and in no particular file format."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
-from floorwright.v1 import Floor, Flow, Rect
+from floorwright.v1 import Floor, Flow, Point, Rect, SimulationReport
 
 Spot = tuple[float, float]
 Link = tuple[Spot, Spot, float]  # from, to, amount
@@ -59,11 +59,34 @@ class Sketch:
     markers: list[Marker] = field(default_factory=list)
     marker_noun: str = "ports"
     roads: list[Road] = field(default_factory=list)
+    jams: list[Road] = field(default_factory=list)  # with seconds of waiting for their traffic
     routes: list[Route] = field(default_factory=list)
     gates: list[Gate] = field(default_factory=list)
     before: list[Shape] = field(default_factory=list)  # an earlier state, drawn beside the plan
     notes: list[str] = field(default_factory=list)
     to_scale: bool = True  # whether the coordinates are the user's
+
+
+def aisle_rect(start: Point, end: Point, width: float) -> Rect:
+    x, y = min(start.x, end.x), min(start.y, end.y)
+    along_x, along_y = abs(end.x - start.x), abs(end.y - start.y)
+    if along_x < along_y:
+        return Rect(x=x - width / 2, y=y, width=width, height=along_y)
+    return Rect(x=x, y=y - width / 2, width=along_x, height=width)
+
+
+def with_jams(sketch: Sketch, report: SimulationReport) -> Sketch:
+    """The waiting takes the place of the traffic."""
+    jams = [
+        Road(
+            aisle_rect(one.start, one.end, one.width),
+            one.waiting_seconds,
+            f"{one.entries:,.0f} entries",
+        )
+        for one in report.stretches
+    ]
+    notes = [*sketch.notes, f"Mean flow time {report.mean_flow_time:,.6g} s"]
+    return replace(sketch, roads=[], routes=[], jams=jams, notes=notes)
 
 
 def links_between(flows: Iterable[Flow], spots: Mapping[str, Spot]) -> list[Link]:

@@ -20,6 +20,7 @@ def draw(sketch: Sketch, name: str, evaluation: Evaluation) -> str:
     for shape in sketch.shapes:
         marks.shape(page, shape, shape.label in broken and not shape.vacant)
     marks.roads(page, sketch.roads)
+    marks.jams(page, sketch.jams)
     marks.flows(page, links[:_MOST_LINKS])
     routes = sorted((one for one in sketch.routes if one.amount > 0), key=lambda one: -one.amount)
     marks.routes(page, routes[:_MOST_LINKS])
@@ -30,7 +31,8 @@ def draw(sketch: Sketch, name: str, evaluation: Evaluation) -> str:
     for shape in sketch.shapes:
         marks.label(page, shape)
     verdict = "feasible" if evaluation.feasible else f"violations: {len(evaluation.violations)}"
-    page.heading(name or "Layout", f"cost {evaluation.objective:,.10g} · {verdict}")
+    cost = f"cost {evaluation.objective:,.10g} · " if evaluation.HasField("objective") else ""
+    page.heading(name or "Layout", cost + verdict)
     page.footer([_key(sketch, links, broken), " · ".join(sketch.notes)])
     root = beside(_earlier(sketch).root, page.root) if sketch.before else page.root
     return ElementTree.tostring(root, encoding="unicode") + "\n"
@@ -63,6 +65,7 @@ def _key(sketch: Sketch, links: list[Link], broken: Collection[str]) -> str:
         (links, f"Arrows: flows, as wide as their amount (up to {links[0][2]:g})" if links else ""),
         (len(links) > _MOST_LINKS, f"the heaviest {_MOST_LINKS} of {len(links):,} are shown"),
         (sketch.roads, f"Orange: aisles, the stronger the more traffic (up to {busiest:.6g})"),
+        (sketch.jams, "Aisles: the darker, the longer vehicles wait to enter them"),
         (sketch.routes, "lines: flows along them"),
         (len(sketch.routes) > _MOST_LINKS, f"the heaviest {_MOST_LINKS} are shown"),
         (sketch.gates, "green: doors, and dashed their permitted ranges"),

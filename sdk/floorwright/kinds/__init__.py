@@ -14,8 +14,11 @@ from floorwright.kinds import (
     network_validation,
     networks,
     process,
+    simulated,
+    simulation_validation,
     slots,
 )
+from floorwright.simulation import Guideway
 from floorwright.v1 import Evaluation, Layout, Problem
 
 
@@ -27,6 +30,8 @@ class Kind:
     item_ids: Callable[[Problem], Collection[str]]
     check: Callable[[Problem, Layout], Evaluation]
     sketch: Callable[[Problem, Layout], Sketch]
+    # For a kind with aisles, of a feasible layout.
+    guideway: Callable[[Problem, Layout], Guideway] | None = None
 
 
 KINDS = {
@@ -34,12 +39,25 @@ KINDS = {
         equipment_validation.validate, equipment.item_ids, equipment.check, equipment.sketch
     ),
     "process_layout": Kind(process.validate, process.item_ids, process.check, process.sketch),
-    "aisle_layout": Kind(aisle_validation.validate, aisles.item_ids, aisles.check, aisles.sketch),
+    "aisle_layout": Kind(
+        aisle_validation.validate, aisles.item_ids, aisles.check, aisles.sketch, aisles.guideway
+    ),
     "block_layout": Kind(blocks.validate, blocks.item_ids, blocks.check, blocks.sketch),
     "aisle_network": Kind(
-        network_validation.validate, networks.item_ids, networks.check, networks.sketch
+        network_validation.validate,
+        networks.item_ids,
+        networks.check,
+        networks.sketch,
+        networks.guideway,
     ),
     "slot_layout": Kind(slots.validate, slots.item_ids, slots.check, slots.sketch),
+    "simulated_layout": Kind(
+        simulation_validation.validate,
+        simulated.item_ids,
+        simulated.check,
+        simulated.sketch,
+        simulated.guideway,
+    ),
 }
 
 

@@ -10,7 +10,18 @@ from floorwright.faults import quoted
 from floorwright.flows import all_flows
 from floorwright.inspection import Inspection, centre, covered_area, edges
 from floorwright.kinds.aisle_chain import Chain, Stop, doors_in_order, frame_of
-from floorwright.v1 import AisleLayout, Evaluation, FloorShares, Layout, Problem, Rect, Rule
+from floorwright.simulation import Guideway
+from floorwright.v1 import (
+    Aisle,
+    AisleLayout,
+    Evaluation,
+    FloorShares,
+    Layout,
+    Point,
+    Problem,
+    Rect,
+    Rule,
+)
 
 Facility = AisleLayout.Facility
 
@@ -70,6 +81,21 @@ def sketch(problem: Problem, layout: Layout) -> Sketch:
         routes=routes,
         gates=gates,
     )
+
+
+def guideway(problem: Problem, layout: Layout) -> Guideway:
+    frame, chain = frame_of(problem), Chain.of(problem, layout)
+    heights, aisles = [chain.size[1], *chain.middle[1::2], 0.0], []
+    for at, (line, width) in enumerate(zip(chain.middle, chain.width, strict=True)):
+        across = (0.0, line), (chain.size[0], line)
+        ends = across if at % 2 else ((line, heights[at // 2]), (line, heights[at // 2 + 1]))
+        start, end = (Point(x=x, y=y) for x, y in (frame.spot(*spot) for spot in ends))
+        aisles.append(Aisle(start=start, end=end, width=width))
+    stops = {}
+    for name, stop in _stops(problem, layout, chain, Inspection(problem.floor)).items():
+        (x, y), line = stop.spot, chain.middle[stop.aisle]
+        stops[name] = frame.spot(x, line) if stop.aisle % 2 else frame.spot(line, y)
+    return Guideway(aisles, stops)
 
 
 def _keeps_its_size_and_place(facility: Facility, rect: Rect, inspection: Inspection) -> None:

@@ -11,7 +11,8 @@ from floorwright.flows import all_flows
 from floorwright.inspection import Frame, Inspection, edges, gap
 from floorwright.kinds.aisle_graph import AisleGraph, Segment
 from floorwright.kinds.blocks import breaks_limits
-from floorwright.v1 import AisleNetwork, Evaluation, Floor, Layout, Problem, Rect, Rule
+from floorwright.simulation import Guideway, vehicle_widths
+from floorwright.v1 import Aisle, AisleNetwork, Evaluation, Floor, Layout, Problem, Rect, Rule
 
 
 def item_ids(problem: Problem) -> list[str]:
@@ -62,6 +63,12 @@ def sketch(problem: Problem, layout: Layout) -> Sketch:
         ],
         before=[Shape(name, [rect]) for name, rect in given.items()],
     )
+
+
+def guideway(problem: Problem, layout: Layout) -> Guideway:
+    width = problem.simulation.aisle_width or max(vehicle_widths(problem.simulation.fleet))
+    aisles = [Aisle(start=one.start, end=one.end, width=width) for one in layout.aisles]
+    return Guideway(aisles, _pickups(layout))
 
 
 def _has_its_bays(network: AisleNetwork) -> bool:

@@ -7,10 +7,10 @@ from itertools import pairwise
 
 from floorwright import limits
 from floorwright.drawing.sketch import Shape, Sketch, Spot, links_between
-from floorwright.faults import Faults, quoted
+from floorwright.faults import Faults
 from floorwright.flows import all_flows
 from floorwright.inspection import Inspection
-from floorwright.v1 import Evaluation, Floor, Layout, Problem, Rect, Rule, SlotLayout
+from floorwright.v1 import Evaluation, Floor, Layout, Problem, Rect, SlotLayout
 from floorwright.validation import validate_floor, validate_items, validate_traffic
 
 Slot = SlotLayout.Slot
@@ -49,11 +49,6 @@ def validate(problem: Problem, faults: Faults) -> None:
 def check(problem: Problem, layout: Layout) -> Evaluation:
     inspection, slots = Inspection(problem.floor), list(problem.slot_layout.slots)
     taken = _taken_slots(problem, layout, inspection)
-    for machine in problem.slot_layout.machines:
-        at = taken.get(machine.id)
-        if machine.fixed_slot and at is not None and slots[at].id != machine.fixed_slot:
-            text = f"is fixed to slot {quoted(machine.fixed_slot)}"
-            inspection.report(Rule.RULE_FIXED, [machine.id], text)
     rows, cost = [slot.distances for slot in slots], 0.0
     for flow in all_flows(problem):
         start, end = taken.get(flow.source), taken.get(flow.target)
@@ -113,19 +108,8 @@ def _validate_row(distances: Sequence[float], slots: int, faults: Faults) -> Non
 
 def _taken_slots(problem: Problem, layout: Layout, inspection: Inspection) -> dict[str, int]:
     """The index of each machine's slot."""
-    numbers = {slot.id: index for index, slot in enumerate(problem.slot_layout.slots)}
-    taken: dict[str, int] = {}
-    holders: dict[str, str] = {}
-    for name, placement in inspection.placements(layout, item_ids(problem)).items():
-        if placement.slot not in numbers:
-            text = f"is in the unknown slot {quoted(placement.slot)}"
-            inspection.report(Rule.RULE_MISSING, [name], text if placement.slot else "has no slot")
-            continue
-        taken[name] = numbers[placement.slot]
-        if (first := holders.setdefault(placement.slot, name)) != name:
-            text = f"share slot {quoted(placement.slot)}"
-            inspection.report(Rule.RULE_OVERLAP, [first, name], text)
-    return taken
+    fixed = {one.id: one.fixed_slot for one in problem.slot_layout.machines}
+    return inspection.slots(layout, fixed, [slot.id for slot in problem.slot_layout.slots])
 
 
 def _grid(slots: Sequence[Slot]) -> list[Spot]:

@@ -6,13 +6,15 @@ from floorwright.v1.block_layout_pb2 import BlockLayout
 from floorwright.v1.equipment_layout_pb2 import EquipmentLayout
 from floorwright.v1.flow_pb2 import Distribution, Flow, Product
 from floorwright.v1.geometry_pb2 import Floor, Point, Position, Rect
-from floorwright.v1.job_pb2 import EventType, Job, JobEvent, JobState, SolveOptions
+from floorwright.v1.job_pb2 import EventType, GeneticOptions, Job, JobEvent, JobState, SolveOptions
 from floorwright.v1.layout_pb2 import Aisle, Bay, Evaluation, Layout, Placement, Rule, Violation
 from floorwright.v1.layout_service_pb2 import Fault, RenderFormat
 from floorwright.v1.problem_pb2 import Problem
 from floorwright.v1.process_layout_pb2 import ProcessLayout
 from floorwright.v1.report_pb2 import FloorShares, NetworkReport, Report
 from floorwright.v1.result_pb2 import Limit, Result, Status
+from floorwright.v1.simulated_layout_pb2 import SimulatedLayout
+from floorwright.v1.simulation_pb2 import Fleet, Simulation, SimulationReport
 from floorwright.v1.slot_layout_pb2 import SlotLayout
 
 __all__ = [
@@ -26,9 +28,11 @@ __all__ = [
     "Evaluation",
     "EventType",
     "Fault",
+    "Fleet",
     "Floor",
     "FloorShares",
     "Flow",
+    "GeneticOptions",
     "Job",
     "JobEvent",
     "JobState",
@@ -46,6 +50,9 @@ __all__ = [
     "Report",
     "Result",
     "Rule",
+    "SimulatedLayout",
+    "Simulation",
+    "SimulationReport",
     "SlotLayout",
     "SolveOptions",
     "Status",

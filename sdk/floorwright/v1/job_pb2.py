@@ -28,21 +28,23 @@ from floorwright.v1 import result_pb2 as floorwright_dot_v1_dot_result__pb2
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18\x66loorwright/v1/job.proto\x12\x0e\x66loorwright.v1\x1a\x1b\x66loorwright/v1/layout.proto\x1a\x1c\x66loorwright/v1/problem.proto\x1a\x1b\x66loorwright/v1/result.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\xf9\x01\n\x0cSolveOptions\x12\x1f\n\x12time_limit_seconds\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x16\n\tgap_limit\x18\x02 \x01(\x01H\x01\x88\x01\x01\x12\x17\n\nwork_limit\x18\x03 \x01(\x01H\x02\x88\x01\x01\x12\x0c\n\x04seed\x18\x04 \x01(\r\x12\x0f\n\x07\x65ngines\x18\x05 \x03(\t\x12%\n\x05start\x18\x06 \x01(\x0b\x32\x16.floorwright.v1.Layout\x12\x0c\n\x04\x63pus\x18\x07 \x01(\x05\x12\x0f\n\x07without\x18\x08 \x03(\tB\x15\n\x13_time_limit_secondsB\x0c\n\n_gap_limitB\r\n\x0b_work_limit\"\x89\x03\n\x03Job\x12\n\n\x02id\x18\x01 \x01(\t\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12\x0c\n\x04name\x18\x03 \x01(\t\x12\x0c\n\x04kind\x18\x04 \x01(\t\x12\'\n\x05state\x18\x05 \x01(\x0e\x32\x18.floorwright.v1.JobState\x12(\n\x07problem\x18\x06 \x01(\x0b\x32\x17.floorwright.v1.Problem\x12-\n\x07options\x18\x07 \x01(\x0b\x32\x1c.floorwright.v1.SolveOptions\x12&\n\x06result\x18\x08 \x01(\x0b\x32\x16.floorwright.v1.Result\x12\r\n\x05\x65rror\x18\t \x01(\t\x12/\n\x0b\x63reate_time\x18\n \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12.\n\nstart_time\x18\x0b \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12,\n\x08\x65nd_time\x18\x0c \x01(\x0b\x32\x1a.google.protobuf.Timestamp\"\x96\x01\n\x08JobEvent\x12\x10\n\x08sequence\x18\x01 \x01(\x05\x12\'\n\x04type\x18\x02 \x01(\x0e\x32\x19.floorwright.v1.EventType\x12\'\n\x05state\x18\x03 \x01(\x0e\x32\x18.floorwright.v1.JobState\x12&\n\x06result\x18\x04 \x01(\x0b\x32\x16.floorwright.v1.Result*\x9a\x01\n\x08JobState\x12\x19\n\x15JOB_STATE_UNSPECIFIED\x10\x00\x12\x14\n\x10JOB_STATE_QUEUED\x10\x01\x12\x15\n\x11JOB_STATE_RUNNING\x10\x02\x12\x17\n\x13JOB_STATE_SUCCEEDED\x10\x03\x12\x14\n\x10JOB_STATE_FAILED\x10\x04\x12\x17\n\x13JOB_STATE_CANCELLED\x10\x05*\xb6\x01\n\tEventType\x12\x1a\n\x16\x45VENT_TYPE_UNSPECIFIED\x10\x00\x12\x15\n\x11\x45VENT_TYPE_QUEUED\x10\x01\x12\x18\n\x14\x45VENT_TYPE_COMPILING\x10\x02\x12\x16\n\x12\x45VENT_TYPE_STARTED\x10\x03\x12\x18\n\x14\x45VENT_TYPE_INCUMBENT\x10\x04\x12\x14\n\x10\x45VENT_TYPE_BOUND\x10\x05\x12\x14\n\x10\x45VENT_TYPE_ENDED\x10\x06\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18\x66loorwright/v1/job.proto\x12\x0e\x66loorwright.v1\x1a\x1b\x66loorwright/v1/layout.proto\x1a\x1c\x66loorwright/v1/problem.proto\x1a\x1b\x66loorwright/v1/result.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\xa5\x02\n\x0cSolveOptions\x12\x1f\n\x12time_limit_seconds\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x16\n\tgap_limit\x18\x02 \x01(\x01H\x01\x88\x01\x01\x12\x17\n\nwork_limit\x18\x03 \x01(\x01H\x02\x88\x01\x01\x12\x0c\n\x04seed\x18\x04 \x01(\r\x12\x0f\n\x07\x65ngines\x18\x05 \x03(\t\x12%\n\x05start\x18\x06 \x01(\x0b\x32\x16.floorwright.v1.Layout\x12\x0c\n\x04\x63pus\x18\x07 \x01(\x05\x12\x0f\n\x07without\x18\x08 \x03(\t\x12*\n\x02ga\x18\t \x01(\x0b\x32\x1e.floorwright.v1.GeneticOptionsB\x15\n\x13_time_limit_secondsB\x0c\n\n_gap_limitB\r\n\x0b_work_limit\"\x80\x02\n\x0eGeneticOptions\x12\x17\n\npopulation\x18\x01 \x01(\x05H\x00\x88\x01\x01\x12\x18\n\x0bgenerations\x18\x02 \x01(\x05H\x01\x88\x01\x01\x12\x1c\n\x0f\x63rossover_share\x18\x03 \x01(\x01H\x02\x88\x01\x01\x12\x1b\n\x0emutation_share\x18\x04 \x01(\x01H\x03\x88\x01\x01\x12!\n\x14similarity_threshold\x18\x05 \x01(\x01H\x04\x88\x01\x01\x42\r\n\x0b_populationB\x0e\n\x0c_generationsB\x12\n\x10_crossover_shareB\x11\n\x0f_mutation_shareB\x17\n\x15_similarity_threshold\"\x89\x03\n\x03Job\x12\n\n\x02id\x18\x01 \x01(\t\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12\x0c\n\x04name\x18\x03 \x01(\t\x12\x0c\n\x04kind\x18\x04 \x01(\t\x12\'\n\x05state\x18\x05 \x01(\x0e\x32\x18.floorwright.v1.JobState\x12(\n\x07problem\x18\x06 \x01(\x0b\x32\x17.floorwright.v1.Problem\x12-\n\x07options\x18\x07 \x01(\x0b\x32\x1c.floorwright.v1.SolveOptions\x12&\n\x06result\x18\x08 \x01(\x0b\x32\x16.floorwright.v1.Result\x12\r\n\x05\x65rror\x18\t \x01(\t\x12/\n\x0b\x63reate_time\x18\n \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12.\n\nstart_time\x18\x0b \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12,\n\x08\x65nd_time\x18\x0c \x01(\x0b\x32\x1a.google.protobuf.Timestamp\"\x96\x01\n\x08JobEvent\x12\x10\n\x08sequence\x18\x01 \x01(\x05\x12\'\n\x04type\x18\x02 \x01(\x0e\x32\x19.floorwright.v1.EventType\x12\'\n\x05state\x18\x03 \x01(\x0e\x32\x18.floorwright.v1.JobState\x12&\n\x06result\x18\x04 \x01(\x0b\x32\x16.floorwright.v1.Result*\x9a\x01\n\x08JobState\x12\x19\n\x15JOB_STATE_UNSPECIFIED\x10\x00\x12\x14\n\x10JOB_STATE_QUEUED\x10\x01\x12\x15\n\x11JOB_STATE_RUNNING\x10\x02\x12\x17\n\x13JOB_STATE_SUCCEEDED\x10\x03\x12\x14\n\x10JOB_STATE_FAILED\x10\x04\x12\x17\n\x13JOB_STATE_CANCELLED\x10\x05*\xb6\x01\n\tEventType\x12\x1a\n\x16\x45VENT_TYPE_UNSPECIFIED\x10\x00\x12\x15\n\x11\x45VENT_TYPE_QUEUED\x10\x01\x12\x18\n\x14\x45VENT_TYPE_COMPILING\x10\x02\x12\x16\n\x12\x45VENT_TYPE_STARTED\x10\x03\x12\x18\n\x14\x45VENT_TYPE_INCUMBENT\x10\x04\x12\x14\n\x10\x45VENT_TYPE_BOUND\x10\x05\x12\x14\n\x10\x45VENT_TYPE_ENDED\x10\x06\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'floorwright.v1.job_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_JOBSTATE']._serialized_start=967
-  _globals['_JOBSTATE']._serialized_end=1121
-  _globals['_EVENTTYPE']._serialized_start=1124
-  _globals['_EVENTTYPE']._serialized_end=1306
+  _globals['_JOBSTATE']._serialized_start=1270
+  _globals['_JOBSTATE']._serialized_end=1424
+  _globals['_EVENTTYPE']._serialized_start=1427
+  _globals['_EVENTTYPE']._serialized_end=1609
   _globals['_SOLVEOPTIONS']._serialized_start=166
-  _globals['_SOLVEOPTIONS']._serialized_end=415
-  _globals['_JOB']._serialized_start=418
-  _globals['_JOB']._serialized_end=811
-  _globals['_JOBEVENT']._serialized_start=814
-  _globals['_JOBEVENT']._serialized_end=964
+  _globals['_SOLVEOPTIONS']._serialized_end=459
+  _globals['_GENETICOPTIONS']._serialized_start=462
+  _globals['_GENETICOPTIONS']._serialized_end=718
+  _globals['_JOB']._serialized_start=721
+  _globals['_JOB']._serialized_end=1114
+  _globals['_JOBEVENT']._serialized_start=1117
+  _globals['_JOBEVENT']._serialized_end=1267
 # @@protoc_insertion_point(module_scope)

@@ -74,7 +74,7 @@ class _EventTypeEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_EventType.V
     EVENT_TYPE_STARTED: _EventType.ValueType  # 3
     """The engines started."""
     EVENT_TYPE_INCUMBENT: _EventType.ValueType  # 4
-    """There is a better layout."""
+    """There is a better layout. An estimated cost may come out higher than the one before."""
     EVENT_TYPE_BOUND: _EventType.ValueType  # 5
     """There is a better bound."""
     EVENT_TYPE_ENDED: _EventType.ValueType  # 6
@@ -92,7 +92,7 @@ EVENT_TYPE_COMPILING: EventType.ValueType  # 2
 EVENT_TYPE_STARTED: EventType.ValueType  # 3
 """The engines started."""
 EVENT_TYPE_INCUMBENT: EventType.ValueType  # 4
-"""There is a better layout."""
+"""There is a better layout. An estimated cost may come out higher than the one before."""
 EVENT_TYPE_BOUND: EventType.ValueType  # 5
 """There is a better bound."""
 EVENT_TYPE_ENDED: EventType.ValueType  # 6
@@ -113,6 +113,7 @@ class SolveOptions(_message.Message):
     START_FIELD_NUMBER: _builtins.int
     CPUS_FIELD_NUMBER: _builtins.int
     WITHOUT_FIELD_NUMBER: _builtins.int
+    GA_FIELD_NUMBER: _builtins.int
     time_limit_seconds: _builtins.float
     """Seconds of solving. The default is 30, or none if there is a work limit."""
     gap_limit: _builtins.float
@@ -139,6 +140,10 @@ class SolveOptions(_message.Message):
         The manual of each kind lists its own.
         """
 
+    @_builtins.property
+    def ga(self) -> Global___GeneticOptions:
+        """The parameters of the engine "ga", for a simulated layout."""
+
     def __init__(
         self,
         *,
@@ -150,10 +155,11 @@ class SolveOptions(_message.Message):
         start: _layout_pb2.Layout | None = ...,
         cpus: _builtins.int = ...,
         without: _abc.Iterable[_builtins.str] | None = ...,
+        ga: Global___GeneticOptions | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_gap_limit", b"_gap_limit", "_time_limit_seconds", b"_time_limit_seconds", "_work_limit", b"_work_limit", "gap_limit", b"gap_limit", "start", b"start", "time_limit_seconds", b"time_limit_seconds", "work_limit", b"work_limit"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_gap_limit", b"_gap_limit", "_time_limit_seconds", b"_time_limit_seconds", "_work_limit", b"_work_limit", "ga", b"ga", "gap_limit", b"gap_limit", "start", b"start", "time_limit_seconds", b"time_limit_seconds", "work_limit", b"work_limit"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_gap_limit", b"_gap_limit", "_time_limit_seconds", b"_time_limit_seconds", "_work_limit", b"_work_limit", "cpus", b"cpus", "engines", b"engines", "gap_limit", b"gap_limit", "seed", b"seed", "start", b"start", "time_limit_seconds", b"time_limit_seconds", "without", b"without", "work_limit", b"work_limit"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_gap_limit", b"_gap_limit", "_time_limit_seconds", b"_time_limit_seconds", "_work_limit", b"_work_limit", "cpus", b"cpus", "engines", b"engines", "ga", b"ga", "gap_limit", b"gap_limit", "seed", b"seed", "start", b"start", "time_limit_seconds", b"time_limit_seconds", "without", b"without", "work_limit", b"work_limit"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__gap_limit: _TypeAlias = _typing.Literal["gap_limit"]  # noqa: Y015
     _WhichOneofArgType__gap_limit: _TypeAlias = _typing.Literal["_gap_limit", b"_gap_limit"]  # noqa: Y015
@@ -169,6 +175,65 @@ class SolveOptions(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__work_limit) -> _WhichOneofReturnType__work_limit | None: ...
 
 Global___SolveOptions: _TypeAlias = SolveOptions  # noqa: Y015
+
+@_typing.final
+class GeneticOptions(_message.Message):
+    """The genetic algorithm of Pourvaziri and Pierreval (2020). The defaults are the paper's."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    POPULATION_FIELD_NUMBER: _builtins.int
+    GENERATIONS_FIELD_NUMBER: _builtins.int
+    CROSSOVER_SHARE_FIELD_NUMBER: _builtins.int
+    MUTATION_SHARE_FIELD_NUMBER: _builtins.int
+    SIMILARITY_THRESHOLD_FIELD_NUMBER: _builtins.int
+    population: _builtins.int
+    """How many layouts live at a time. The default is 30."""
+    generations: _builtins.int
+    """After how many it stops. The default is to run to the job's limit."""
+    crossover_share: _builtins.float
+    """The children of a generation, as a share of the population. The default is 0.6."""
+    mutation_share: _builtins.float
+    """The reversed layouts of a generation, as a share of the population. The default is 0.05."""
+    similarity_threshold: _builtins.float
+    """Reversal sets in when two layouts agree in more than this share of machines, on average.
+    The default is 0.9.
+    """
+    def __init__(
+        self,
+        *,
+        population: _builtins.int | None = ...,
+        generations: _builtins.int | None = ...,
+        crossover_share: _builtins.float | None = ...,
+        mutation_share: _builtins.float | None = ...,
+        similarity_threshold: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_crossover_share", b"_crossover_share", "_generations", b"_generations", "_mutation_share", b"_mutation_share", "_population", b"_population", "_similarity_threshold", b"_similarity_threshold", "crossover_share", b"crossover_share", "generations", b"generations", "mutation_share", b"mutation_share", "population", b"population", "similarity_threshold", b"similarity_threshold"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_crossover_share", b"_crossover_share", "_generations", b"_generations", "_mutation_share", b"_mutation_share", "_population", b"_population", "_similarity_threshold", b"_similarity_threshold", "crossover_share", b"crossover_share", "generations", b"generations", "mutation_share", b"mutation_share", "population", b"population", "similarity_threshold", b"similarity_threshold"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__crossover_share: _TypeAlias = _typing.Literal["crossover_share"]  # noqa: Y015
+    _WhichOneofArgType__crossover_share: _TypeAlias = _typing.Literal["_crossover_share", b"_crossover_share"]  # noqa: Y015
+    _WhichOneofReturnType__generations: _TypeAlias = _typing.Literal["generations"]  # noqa: Y015
+    _WhichOneofArgType__generations: _TypeAlias = _typing.Literal["_generations", b"_generations"]  # noqa: Y015
+    _WhichOneofReturnType__mutation_share: _TypeAlias = _typing.Literal["mutation_share"]  # noqa: Y015
+    _WhichOneofArgType__mutation_share: _TypeAlias = _typing.Literal["_mutation_share", b"_mutation_share"]  # noqa: Y015
+    _WhichOneofReturnType__population: _TypeAlias = _typing.Literal["population"]  # noqa: Y015
+    _WhichOneofArgType__population: _TypeAlias = _typing.Literal["_population", b"_population"]  # noqa: Y015
+    _WhichOneofReturnType__similarity_threshold: _TypeAlias = _typing.Literal["similarity_threshold"]  # noqa: Y015
+    _WhichOneofArgType__similarity_threshold: _TypeAlias = _typing.Literal["_similarity_threshold", b"_similarity_threshold"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__crossover_share) -> _WhichOneofReturnType__crossover_share | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__generations) -> _WhichOneofReturnType__generations | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__mutation_share) -> _WhichOneofReturnType__mutation_share | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__population) -> _WhichOneofReturnType__population | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__similarity_threshold) -> _WhichOneofReturnType__similarity_threshold | None: ...
+
+Global___GeneticOptions: _TypeAlias = GeneticOptions  # noqa: Y015
 
 @_typing.final
 class Job(_message.Message):

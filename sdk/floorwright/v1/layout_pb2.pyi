@@ -278,10 +278,11 @@ class Evaluation(_message.Message):
     OBJECTIVE_FIELD_NUMBER: _builtins.int
     VIOLATIONS_FIELD_NUMBER: _builtins.int
     REPORT_FIELD_NUMBER: _builtins.int
+    WARNINGS_FIELD_NUMBER: _builtins.int
     feasible: _builtins.bool
     """Whether there are no violations."""
     objective: _builtins.float
-    """The cost of what is placed, feasible or not."""
+    """The cost of what is placed, feasible or not. Absent if it takes a simulation that was not run."""
     @_builtins.property
     def violations(self) -> _containers.RepeatedCompositeFieldContainer[Global___Violation]:
         """The rules that the layout breaks."""
@@ -290,19 +291,26 @@ class Evaluation(_message.Message):
     def report(self) -> _report_pb2.Report:
         """Further figures, for kinds that have them."""
 
+    @_builtins.property
+    def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """What the caller should know besides, such as a machine that is overloaded."""
+
     def __init__(
         self,
         *,
         feasible: _builtins.bool = ...,
-        objective: _builtins.float = ...,
+        objective: _builtins.float | None = ...,
         violations: _abc.Iterable[Global___Violation] | None = ...,
         report: _report_pb2.Report | None = ...,
+        warnings: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["report", b"report"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_objective", b"_objective", "objective", b"objective", "report", b"report"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["feasible", b"feasible", "objective", b"objective", "report", b"report", "violations", b"violations"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_objective", b"_objective", "feasible", b"feasible", "objective", b"objective", "report", b"report", "violations", b"violations", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__objective: _TypeAlias = _typing.Literal["objective"]  # noqa: Y015
+    _WhichOneofArgType__objective: _TypeAlias = _typing.Literal["_objective", b"_objective"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__objective) -> _WhichOneofReturnType__objective | None: ...
 
 Global___Evaluation: _TypeAlias = Evaluation  # noqa: Y015
 

@@ -11,6 +11,8 @@ from floorwright.v1 import equipment_layout_pb2 as _equipment_layout_pb2
 from floorwright.v1 import flow_pb2 as _flow_pb2
 from floorwright.v1 import geometry_pb2 as _geometry_pb2
 from floorwright.v1 import process_layout_pb2 as _process_layout_pb2
+from floorwright.v1 import simulated_layout_pb2 as _simulated_layout_pb2
+from floorwright.v1 import simulation_pb2 as _simulation_pb2
 from floorwright.v1 import slot_layout_pb2 as _slot_layout_pb2
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
@@ -36,12 +38,14 @@ class Problem(_message.Message):
     FLOOR_FIELD_NUMBER: _builtins.int
     FLOWS_FIELD_NUMBER: _builtins.int
     PRODUCTS_FIELD_NUMBER: _builtins.int
+    SIMULATION_FIELD_NUMBER: _builtins.int
     EQUIPMENT_LAYOUT_FIELD_NUMBER: _builtins.int
     PROCESS_LAYOUT_FIELD_NUMBER: _builtins.int
     AISLE_LAYOUT_FIELD_NUMBER: _builtins.int
     BLOCK_LAYOUT_FIELD_NUMBER: _builtins.int
     AISLE_NETWORK_FIELD_NUMBER: _builtins.int
     SLOT_LAYOUT_FIELD_NUMBER: _builtins.int
+    SIMULATED_LAYOUT_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """An optional title."""
     @_builtins.property
@@ -55,6 +59,10 @@ class Problem(_message.Message):
     @_builtins.property
     def products(self) -> _containers.RepeatedCompositeFieldContainer[_flow_pb2.Product]:
         """Routings, which add to the flows."""
+
+    @_builtins.property
+    def simulation(self) -> _simulation_pb2.Simulation:
+        """For a kind with aisles: EvaluateLayout and RenderLayout also run the products through them."""
 
     @_builtins.property
     def equipment_layout(self) -> _equipment_layout_pb2.EquipmentLayout:
@@ -80,6 +88,10 @@ class Problem(_message.Message):
     def slot_layout(self) -> _slot_layout_pb2.SlotLayout:
         """Machines into given places."""
 
+    @_builtins.property
+    def simulated_layout(self) -> _simulated_layout_pb2.SimulatedLayout:
+        """Machines into a grid of narrow aisles, judged by simulation."""
+
     def __init__(
         self,
         *,
@@ -87,18 +99,20 @@ class Problem(_message.Message):
         floor: _geometry_pb2.Floor | None = ...,
         flows: _abc.Iterable[_flow_pb2.Flow] | None = ...,
         products: _abc.Iterable[_flow_pb2.Product] | None = ...,
+        simulation: _simulation_pb2.Simulation | None = ...,
         equipment_layout: _equipment_layout_pb2.EquipmentLayout | None = ...,
         process_layout: _process_layout_pb2.ProcessLayout | None = ...,
         aisle_layout: _aisle_layout_pb2.AisleLayout | None = ...,
         block_layout: _block_layout_pb2.BlockLayout | None = ...,
         aisle_network: _aisle_network_pb2.AisleNetwork | None = ...,
         slot_layout: _slot_layout_pb2.SlotLayout | None = ...,
+        simulated_layout: _simulated_layout_pb2.SimulatedLayout | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["aisle_layout", b"aisle_layout", "aisle_network", b"aisle_network", "block_layout", b"block_layout", "equipment_layout", b"equipment_layout", "floor", b"floor", "kind", b"kind", "process_layout", b"process_layout", "slot_layout", b"slot_layout"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["aisle_layout", b"aisle_layout", "aisle_network", b"aisle_network", "block_layout", b"block_layout", "equipment_layout", b"equipment_layout", "floor", b"floor", "kind", b"kind", "process_layout", b"process_layout", "simulated_layout", b"simulated_layout", "simulation", b"simulation", "slot_layout", b"slot_layout"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["aisle_layout", b"aisle_layout", "aisle_network", b"aisle_network", "block_layout", b"block_layout", "equipment_layout", b"equipment_layout", "floor", b"floor", "flows", b"flows", "kind", b"kind", "name", b"name", "process_layout", b"process_layout", "products", b"products", "slot_layout", b"slot_layout"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["aisle_layout", b"aisle_layout", "aisle_network", b"aisle_network", "block_layout", b"block_layout", "equipment_layout", b"equipment_layout", "floor", b"floor", "flows", b"flows", "kind", b"kind", "name", b"name", "process_layout", b"process_layout", "products", b"products", "simulated_layout", b"simulated_layout", "simulation", b"simulation", "slot_layout", b"slot_layout"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["equipment_layout", "process_layout", "aisle_layout", "block_layout", "aisle_network", "slot_layout"]  # noqa: Y015
+    _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["equipment_layout", "process_layout", "aisle_layout", "block_layout", "aisle_network", "slot_layout", "simulated_layout"]  # noqa: Y015
     _WhichOneofArgType_kind: _TypeAlias = _typing.Literal["kind", b"kind"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_kind) -> _WhichOneofReturnType_kind | None: ...
 

@@ -22,23 +22,24 @@ _runtime_version.ValidateProtobufRuntimeVersion(
 _sym_db = _symbol_database.Default()
 
 
+from floorwright.v1 import simulation_pb2 as floorwright_dot_v1_dot_simulation__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1b\x66loorwright/v1/report.proto\x12\x0e\x66loorwright.v1\"\xa1\x01\n\x06Report\x12\x31\n\x0c\x66loor_shares\x18\x01 \x01(\x0b\x32\x1b.floorwright.v1.FloorShares\x12\x1e\n\x11uniform_flow_cost\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12.\n\x07network\x18\x03 \x01(\x0b\x32\x1d.floorwright.v1.NetworkReportB\x14\n\x12_uniform_flow_cost\"S\n\x0b\x46loorShares\x12\x12\n\nfacilities\x18\x01 \x01(\x01\x12\x0e\n\x06\x61isles\x18\x02 \x01(\x01\x12\x11\n\tobstacles\x18\x03 \x01(\x01\x12\r\n\x05\x65mpty\x18\x04 \x01(\x01\"\xbf\x03\n\rNetworkReport\x12\x15\n\rhandling_cost\x18\x01 \x01(\x01\x12\x14\n\x0c\x61isle_length\x18\x02 \x01(\x01\x12\x19\n\x11largest_area_loss\x18\x03 \x01(\x01\x12>\n\x0c\x61rea_changes\x18\x04 \x03(\x0b\x32(.floorwright.v1.NetworkReport.AreaChange\x12\x1d\n\x10\x61ll_borders_cost\x18\x05 \x01(\x01H\x00\x88\x01\x01\x12 \n\x13unstraightened_cost\x18\x06 \x01(\x01H\x01\x88\x01\x01\x12:\n\ntrade_offs\x18\x07 \x03(\x0b\x32&.floorwright.v1.NetworkReport.TradeOff\x1a(\n\nAreaChange\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0e\n\x06\x63hange\x18\x02 \x01(\x01\x1aR\n\x08TradeOff\x12\x14\n\x0c\x61isle_length\x18\x01 \x01(\x01\x12\x15\n\rhandling_cost\x18\x02 \x01(\x01\x12\x19\n\x11largest_area_loss\x18\x03 \x01(\x01\x42\x13\n\x11_all_borders_costB\x16\n\x14_unstraightened_costb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1b\x66loorwright/v1/report.proto\x12\x0e\x66loorwright.v1\x1a\x1f\x66loorwright/v1/simulation.proto\"\xd7\x01\n\x06Report\x12\x31\n\x0c\x66loor_shares\x18\x01 \x01(\x0b\x32\x1b.floorwright.v1.FloorShares\x12\x1e\n\x11uniform_flow_cost\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12.\n\x07network\x18\x03 \x01(\x0b\x32\x1d.floorwright.v1.NetworkReport\x12\x34\n\nsimulation\x18\x04 \x01(\x0b\x32 .floorwright.v1.SimulationReportB\x14\n\x12_uniform_flow_cost\"S\n\x0b\x46loorShares\x12\x12\n\nfacilities\x18\x01 \x01(\x01\x12\x0e\n\x06\x61isles\x18\x02 \x01(\x01\x12\x11\n\tobstacles\x18\x03 \x01(\x01\x12\r\n\x05\x65mpty\x18\x04 \x01(\x01\"\xbf\x03\n\rNetworkReport\x12\x15\n\rhandling_cost\x18\x01 \x01(\x01\x12\x14\n\x0c\x61isle_length\x18\x02 \x01(\x01\x12\x19\n\x11largest_area_loss\x18\x03 \x01(\x01\x12>\n\x0c\x61rea_changes\x18\x04 \x03(\x0b\x32(.floorwright.v1.NetworkReport.AreaChange\x12\x1d\n\x10\x61ll_borders_cost\x18\x05 \x01(\x01H\x00\x88\x01\x01\x12 \n\x13unstraightened_cost\x18\x06 \x01(\x01H\x01\x88\x01\x01\x12:\n\ntrade_offs\x18\x07 \x03(\x0b\x32&.floorwright.v1.NetworkReport.TradeOff\x1a(\n\nAreaChange\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0e\n\x06\x63hange\x18\x02 \x01(\x01\x1aR\n\x08TradeOff\x12\x14\n\x0c\x61isle_length\x18\x01 \x01(\x01\x12\x15\n\rhandling_cost\x18\x02 \x01(\x01\x12\x19\n\x11largest_area_loss\x18\x03 \x01(\x01\x42\x13\n\x11_all_borders_costB\x16\n\x14_unstraightened_costb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'floorwright.v1.report_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_REPORT']._serialized_start=48
-  _globals['_REPORT']._serialized_end=209
-  _globals['_FLOORSHARES']._serialized_start=211
-  _globals['_FLOORSHARES']._serialized_end=294
-  _globals['_NETWORKREPORT']._serialized_start=297
-  _globals['_NETWORKREPORT']._serialized_end=744
-  _globals['_NETWORKREPORT_AREACHANGE']._serialized_start=575
-  _globals['_NETWORKREPORT_AREACHANGE']._serialized_end=615
-  _globals['_NETWORKREPORT_TRADEOFF']._serialized_start=617
-  _globals['_NETWORKREPORT_TRADEOFF']._serialized_end=699
+  _globals['_REPORT']._serialized_start=81
+  _globals['_REPORT']._serialized_end=296
+  _globals['_FLOORSHARES']._serialized_start=298
+  _globals['_FLOORSHARES']._serialized_end=381
+  _globals['_NETWORKREPORT']._serialized_start=384
+  _globals['_NETWORKREPORT']._serialized_end=831
+  _globals['_NETWORKREPORT_AREACHANGE']._serialized_start=662
+  _globals['_NETWORKREPORT_AREACHANGE']._serialized_end=702
+  _globals['_NETWORKREPORT_TRADEOFF']._serialized_start=704
+  _globals['_NETWORKREPORT_TRADEOFF']._serialized_end=786
 # @@protoc_insertion_point(module_scope)

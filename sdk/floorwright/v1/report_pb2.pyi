@@ -4,6 +4,7 @@ isort:skip_file
 """
 
 from collections import abc as _abc
+from floorwright.v1 import simulation_pb2 as _simulation_pb2
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf.internal import containers as _containers
@@ -27,6 +28,7 @@ class Report(_message.Message):
     FLOOR_SHARES_FIELD_NUMBER: _builtins.int
     UNIFORM_FLOW_COST_FIELD_NUMBER: _builtins.int
     NETWORK_FIELD_NUMBER: _builtins.int
+    SIMULATION_FIELD_NUMBER: _builtins.int
     uniform_flow_cost: _builtins.float
     """For a process layout, the cost if each flow starts and ends anywhere in its departments (EDIST)."""
     @_builtins.property
@@ -37,16 +39,21 @@ class Report(_message.Message):
     def network(self) -> Global___NetworkReport:
         """For an aisle network."""
 
+    @_builtins.property
+    def simulation(self) -> _simulation_pb2.SimulationReport:
+        """For a simulated layout, and for the evaluation of a problem with a `simulation`."""
+
     def __init__(
         self,
         *,
         floor_shares: Global___FloorShares | None = ...,
         uniform_flow_cost: _builtins.float | None = ...,
         network: Global___NetworkReport | None = ...,
+        simulation: _simulation_pb2.SimulationReport | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_uniform_flow_cost", b"_uniform_flow_cost", "floor_shares", b"floor_shares", "network", b"network", "uniform_flow_cost", b"uniform_flow_cost"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_uniform_flow_cost", b"_uniform_flow_cost", "floor_shares", b"floor_shares", "network", b"network", "simulation", b"simulation", "uniform_flow_cost", b"uniform_flow_cost"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_uniform_flow_cost", b"_uniform_flow_cost", "floor_shares", b"floor_shares", "network", b"network", "uniform_flow_cost", b"uniform_flow_cost"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_uniform_flow_cost", b"_uniform_flow_cost", "floor_shares", b"floor_shares", "network", b"network", "simulation", b"simulation", "uniform_flow_cost", b"uniform_flow_cost"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__uniform_flow_cost: _TypeAlias = _typing.Literal["uniform_flow_cost"]  # noqa: Y015
     _WhichOneofArgType__uniform_flow_cost: _TypeAlias = _typing.Literal["_uniform_flow_cost", b"_uniform_flow_cost"]  # noqa: Y015

@@ -61,6 +61,7 @@ def _parser() -> argparse.ArgumentParser:
     evaluate.add_argument(
         "--seed", type=_seed, default=0, metavar="N", help="for costs that are random"
     )
+    evaluate.add_argument("--out", metavar="DIR", help="write the layout's picture there")
     _add_json(evaluate)
     evaluate.set_defaults(command=solving.evaluate)
 
@@ -133,6 +134,11 @@ def _add_job(parser: argparse.ArgumentParser) -> None:
         "--engines", metavar="LIST", help="such as search,cpsat,milp (default: all that help)"
     )
     parser.add_argument("--without", metavar="LIST", help="techniques to switch off, such as cuts")
+    parser.add_argument(
+        "--ga",
+        metavar="LIST",
+        help="options of the engine ga, such as population=30,generations=30",
+    )
     parser.add_argument("--start", metavar="LAYOUT", help="a Layout or a Result to start from")
     parser.add_argument("--cpus", type=_count, default=0, metavar="N", help="use at most this many")
 

@@ -6,8 +6,19 @@ from pathlib import Path
 
 import floorwright
 from floorwright.errors import FloorwrightError, refusal
-from floorwright.faults import printable
-from floorwright.v1 import EventType, JobEvent, JobState, Limit, Problem, Report, Result, Status
+from floorwright.faults import printable, quoted
+from floorwright.v1 import (
+    EventType,
+    JobEvent,
+    JobState,
+    Layout,
+    Limit,
+    Problem,
+    Report,
+    Result,
+    SimulationReport,
+    Status,
+)
 
 DONE, FAILURE, BAD_INPUT, NO_LAYOUT = range(4)
 
@@ -95,7 +106,27 @@ def figures(report: Report) -> list[tuple[str, str]]:
         rows.append(("OC", f"{network.all_borders_cost:.10g} with every border an aisle"))
     if network.HasField("unstraightened_cost"):
         rows.append(("FCb", f"{network.unstraightened_cost:.10g} before straightening"))
-    return rows
+    return rows + (_simulated(report.simulation) if report.HasField("simulation") else [])
+
+
+def _simulated(report: SimulationReport) -> list[tuple[str, str]]:
+    interval = report.confidence_interval
+    margin = f" ± {(interval.high - interval.low) / 2:.3g}" if interval.high > interval.low else ""
+    busiest = sorted(report.machines, key=lambda one: -one.share)[:3]
+    use = sum(one.share for one in report.vehicles) / len(report.vehicles)
+    waiting = sum(one.waiting_seconds for one in report.stretches)
+    return [
+        (
+            "flow time",
+            f"{report.mean_flow_time:.6g}{margin} s, replications: {report.replications}",
+        ),
+        (
+            "parts",
+            f"{report.throughput_per_hour:.4g} an hour, {report.work_in_process:.4g} in process",
+        ),
+        ("busiest", ", ".join(f"{quoted(one.id)} {one.share:.0%}" for one in busiest)),
+        ("vehicles", f"{use:.0%} busy, and {waiting:.0f} s of waiting for aisles"),
+    ]
 
 
 def prepare_folder(path: str | None) -> Path | None:
@@ -123,12 +154,17 @@ def deliver(problem: Problem, result: Result, as_json: bool, folder: Path | None
     return DONE if result.HasField("layout") else NO_LAYOUT
 
 
+def write_picture(problem: Problem, layout: Layout, report: Report, folder: Path) -> None:
+    picture = folder / "layout.svg"
+    picture.write_text(floorwright.render_svg(problem, layout, report), encoding="utf-8")
+    say(f"picture: {picture}")
+
+
 def _write(problem: Problem, result: Result, folder: Path) -> None:
     (folder / "result.json").write_text(floorwright.to_json(result) + "\n", encoding="utf-8")
     say(f"result:  {folder / 'result.json'}")
     picture = folder / "layout.svg"
     if result.HasField("layout"):
-        picture.write_text(floorwright.render_svg(problem, result.layout), encoding="utf-8")
-        say(f"picture: {picture}")
+        write_picture(problem, result.layout, result.report, folder)
     elif picture.exists():
         say(f"note: {picture} is from an earlier result")

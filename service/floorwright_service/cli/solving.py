@@ -10,7 +10,9 @@ from types import FrameType
 import floorwright
 from floorwright import Client, FloorwrightError, InvalidInputError, JobFailedError
 from floorwright.faults import Faults, printable
+from floorwright.formats import proto_json
 from floorwright.v1 import Problem, SolveOptions
+from floorwright_service import evaluation
 from floorwright_service.admission import validate_options
 from floorwright_service.cli.output import (
     DONE,
@@ -19,6 +21,7 @@ from floorwright_service.cli.output import (
     figures,
     prepare_folder,
     say,
+    write_picture,
 )
 from floorwright_service.embedded import embedded_gateway
 
@@ -54,13 +57,19 @@ def submit(arguments: Namespace) -> int:
 
 def evaluate(arguments: Namespace) -> int:
     problem = floorwright.read_problem(arguments.file)
-    verdict = floorwright.evaluate(problem, floorwright.read_layout(arguments.layout))
+    layout, folder = floorwright.read_layout(arguments.layout), prepare_folder(arguments.out)
+    verdict = evaluation.evaluate(problem, layout, arguments.seed)
+    if folder:
+        write_picture(problem, layout, verdict.report, folder)
     if arguments.json:
         print(floorwright.to_json(verdict))
         return DONE
-    print(f"{'feasible' if verdict.feasible else 'infeasible'}, cost {verdict.objective:.10g}")
+    cost = f", cost {verdict.objective:.10g}" if verdict.HasField("objective") else ""
+    print(f"{'feasible' if verdict.feasible else 'infeasible'}{cost}")
     for name, text in figures(verdict.report):
-        print(f"{name}: {text}")
+        print(printable(f"{name}: {text}"))
+    for warning in verdict.warnings:
+        print(f"warning: {printable(warning)}")
     for violation in verdict.violations:
         print(f"  {printable(violation.message)}")
     return DONE
@@ -81,6 +90,10 @@ def _job(arguments: Namespace) -> tuple[Problem, SolveOptions]:
         if text is not None:
             names.extend(printable(name.strip()) for name in text.split(","))
     faults = Faults()
+    if arguments.ga is not None:
+        settings = (one.partition("=") for one in arguments.ga.split(","))
+        with faults.within("ga"):
+            proto_json.fill(options.ga, {name.strip(): text for name, _, text in settings}, faults)
     validate_options(problem, options, faults)
     for fault in faults.found:
         field, _, rest = fault.field.partition(".")

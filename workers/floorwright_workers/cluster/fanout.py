@@ -79,6 +79,9 @@ class Fanout:
         _, left_out = portfolio.usable(problem, options.engines)
         width = max(_LEAST_WORK_LANES, options.cpus) if self._work else cpus
         self._lanes = portfolio.lanes(problem, options.engines, width)
+        self._crew = cpus if portfolio.has_crew else 1
+        self._rounds = (1.0,) if portfolio.has_crew else _ROUND_SHARES
+        self._ran_out = False
         self._cpus = asyncio.Semaphore(cpus)
         self._awaited = min(cpus, len(self._lanes))
         self._job = ray.put((problem.SerializeToString(), options.SerializeToString()))
@@ -88,6 +91,8 @@ class Fanout:
         self._ending: asyncio.Future[Limit.ValueType] = asyncio.get_running_loop().create_future()
         if options.engines:
             self._learn(Standing(warnings=tuple(left_out)))
+        if problem.HasField("simulation"):
+            self._learn(Standing(warnings=("a solve does not simulate; evaluate its result",)))
 
     def seconds(self) -> float:
         """The job's solve time, earlier attempts included."""
@@ -121,11 +126,11 @@ class Fanout:
     async def _all_at_once(self) -> None:
         await asyncio.gather(*map(self._launch, self._orders(0, self.progress.standing)))
         out_of_time = self.seconds() >= 0.98 * self._time_limit - 0.05
-        self._end(Limit.LIMIT_TIME if out_of_time else Limit.LIMIT_NONE)
+        self._end(Limit.LIMIT_TIME if out_of_time or self._ran_out else Limit.LIMIT_NONE)
 
     async def _in_rounds(self) -> None:
         standing = self.progress.standing
-        for number, share in enumerate(_ROUND_SHARES):
+        for number, share in enumerate(self._rounds):
             work = (self._work or 0) * share / len(self._lanes)
             orders = [replace(order, work=work) for order in self._orders(number, standing)]
             for result in await asyncio.gather(*map(self._launch, orders)):
@@ -136,7 +141,8 @@ class Fanout:
                 break
         # Of layouts that cost the same, the hub kept whichever came first; this order is fixed.
         self.progress = replace(self.progress, standing=standing.merged(self.progress.standing))
-        self._end(Limit.LIMIT_WORK)
+        is_done = len(self._rounds) == 1 and not self._ran_out
+        self._end(Limit.LIMIT_NONE if is_done else Limit.LIMIT_WORK)
 
     def _orders(self, round_number: int, standing: Standing) -> list[Order]:
         first = round_number * len(self._lanes)
@@ -148,6 +154,7 @@ class Fanout:
                 number == 0 or (bool(self._work) and first == 0),
                 self._gap_limit,
                 standing,
+                crew=self._crew,
             )
             for number, lane in enumerate(self._lanes, first)
         ]
@@ -160,7 +167,7 @@ class Fanout:
                 task = _remote_lane.remote(self._hub, self._job, order)
                 self._tasks.add(task)
                 try:
-                    standing, errors = await task
+                    standing, errors, ran_out = await task
                 except ray.exceptions.RayTaskError as error:
                     self._fail(f"a worker failed: {type(error.cause).__name__}: {error.cause}")
                     break
@@ -171,6 +178,7 @@ class Fanout:
                 finally:
                     self._tasks.discard(task)
                 self._learn(standing)
+                self._ran_out |= ran_out
                 if errors:
                     self._fail("; ".join(errors))
                 return standing  # type: ignore[no-any-return]

@@ -3,7 +3,8 @@
 import threading
 import time
 from dataclasses import dataclass
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 import ray
 
@@ -11,6 +12,7 @@ from floorwright.v1 import Problem, SolveOptions
 from floorwright_workers import lane
 from floorwright_workers.board import Board
 from floorwright_workers.budget import Budget
+from floorwright_workers.cluster.crew import RayCrew
 from floorwright_workers.cluster.hub import Bulletin
 from floorwright_workers.portfolio import Lane
 from floorwright_workers.standing import Standing
@@ -30,6 +32,13 @@ class Order:
     gap_limit: float
     standing: Standing
     work: float | None = None
+    crew: int = 1  # the CPUs that it may use
+
+
+class Ending(NamedTuple):
+    standing: Standing
+    errors: list[str]  # of its engines
+    ran_out: bool
 
 
 class _Link(threading.Thread):
@@ -66,11 +75,12 @@ class _Link(threading.Thread):
             self.may_begin.set()
 
 
-def run_lane(hub: Any, job: tuple[bytes, bytes], order: Order) -> tuple[Standing, list[str]]:
-    """Returns what the lane knows in the end, and the errors of its engines."""
+def run_lane(hub: Any, job: tuple[bytes, bytes], order: Order) -> Ending:
     problem, options = Problem.FromString(job[0]), SolveOptions.FromString(job[1])
     assignment = lane.Assignment(problem, options, order.lane, order.number, order.opens)
     lane.warm_up(assignment, lambda: hub.report_compiling.remote(order.run_id))
+    crew = RayCrew(order.crew)
+    crew.warm_up(partial(lane.warm_up, on_compile=lambda: None), assignment)
     board = Board(problem, order.gap_limit, lambda news: hub.post.remote(order.run_id, news))
     board.receive(order.standing)
     link = _Link(hub, order, board)
@@ -80,10 +90,10 @@ def run_lane(hub: Any, job: tuple[bytes, bytes], order: Order) -> tuple[Standing
         link.may_begin.wait()
         if order.work is None:
             seconds = link.deadline - time.monotonic()
-            budget = Budget(seconds, stop=lambda: link.stopped or board.is_settled())
+            budget = Budget(seconds, stop=lambda: link.stopped or board.is_settled(), crew=crew)
         else:
-            budget = Budget(order.work, counts_work=True, stop=lambda: link.stopped)
+            budget = Budget(order.work, counts_work=True, stop=lambda: link.stopped, crew=crew)
         errors = [] if link.stopped else lane.run(assignment, budget, board)
     finally:
         link.stopped = True
-    return board.standing, errors
+    return Ending(board.standing, errors, budget.ran_out)

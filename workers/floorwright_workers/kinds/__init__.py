@@ -2,7 +2,7 @@
 
 from floorwright.kinds import asks_for_aisles, kind_name
 from floorwright.v1 import Problem
-from floorwright_workers.kinds import aisles, blocks, equipment, networks, process, slots
+from floorwright_workers.kinds import aisles, blocks, equipment, networks, process, simulated, slots
 from floorwright_workers.portfolio import Portfolio
 
 PORTFOLIOS: dict[str, Portfolio] = {
@@ -12,6 +12,7 @@ PORTFOLIOS: dict[str, Portfolio] = {
     "block_layout": blocks.PORTFOLIO,
     "aisle_network": networks.PORTFOLIO,
     "slot_layout": slots.PORTFOLIO,
+    "simulated_layout": simulated.PORTFOLIO,
 }
 
 

@@ -1,0 +1,92 @@
+"""The simulator beside the SimPy model of the tests, and the two engines beside each other.
+
+The engines' layouts, and that of least distance, are judged on the same further replications.
+"""
+
+import argparse
+import importlib
+import statistics
+import time
+from pathlib import Path
+
+import numpy as np
+
+import floorwright
+from benchmarks import service
+from floorwright.v1 import GeneticOptions, Layout, Problem, SolveOptions
+from floorwright_service.evaluation import evaluate
+from floorwright_workers.budget import Budget
+from floorwright_workers.kinds.simulated.plant import Instance
+from floorwright_workers.kinds.simulated.starts import of_least_distance
+from floorwright_workers.simulation.simulator import Simulator, half_width
+from floorwright_workers.simulation.workload import REPORTING
+
+_JUDGING_SEED, _JUDGING_REPLICATIONS = 2**31, 1000
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("problem", type=Path)
+    parser.add_argument("--seconds", type=float, default=5)
+    parser.add_argument("--seeds", type=int, default=10)
+    arguments = parser.parse_args()
+    problem = floorwright.read_problem(arguments.problem)
+    _against_simpy(problem)
+    with service.client() as client:
+        _scaling(client, problem)
+        if arguments.seeds:
+            _quality(client, problem, arguments.seconds, range(1, arguments.seeds + 1))
+
+
+def _against_simpy(problem: Problem) -> None:
+    """Both draw their random numbers within the time, and are given the ways."""
+    model, instance = importlib.import_module("tests.workers.simulation.oracle"), Instance(problem)
+    design, simulator = instance.from_layout(Layout()), Simulator(problem)
+    network, roads = instance.network(instance.widened(design)), instance.roads(design)
+    workload, ways = simulator.workload, model.ways_of(network, roads)
+    oracle, numbers = model.Oracle(workload.simulation, network.stretches, ways), range(30)
+    simulator.replicate(roads, 0, REPORTING, [0])
+    marks = [time.perf_counter()]
+    for _ in range(2):
+        ours = simulator.replicate(roads, 1, REPORTING, numbers)[:, 0].mean()
+        marks.append(time.perf_counter())
+    theirs = statistics.mean(oracle.run(workload.sample(1, REPORTING, at))[0] for at in numbers)
+    first, again, plain = np.diff([*marks, time.perf_counter()]) * 1000 / len(numbers)
+    print(f"a replication: {first:.2f} ms ({again:.2f} ms with kept draws), SimPy {plain:.1f} ms")
+    print(f"  {plain / first:.0f} times as fast; mean flow times {ours:.6f} and {theirs:.6f}")
+
+
+def _scaling(client: floorwright.Client, problem: Problem) -> None:
+    seconds = {1: 0.0, 2: 0.0}
+    for seed in range(6):  # the first warms the workers
+        options = SolveOptions(engines=["ga"], ga=GeneticOptions(generations=30), seed=seed)
+        options.time_limit_seconds = 600
+        for cpus in seconds:
+            options.cpus = cpus
+            seconds[cpus] += client.solve(problem, options).seconds / 5 * (seed > 0)
+    print(f"30 generations of the GA: {seconds[1]:.2f} s on one CPU, {seconds[2]:.2f} s on two")
+    print(f"  {seconds[1] / seconds[2]:.2f} times as fast", flush=True)
+
+
+def _quality(client: floorwright.Client, problem: Problem, seconds: float, seeds: range) -> None:
+    instance, judged = Instance(problem), Problem()
+    judged.CopyFrom(problem)
+    judged.simulated_layout.replications = _JUDGING_REPLICATIONS
+    costs: dict[str, list[float]] = {}
+    for seed in seeds:
+        shortest = of_least_distance(instance, 0, Budget(seconds), seed)[0]
+        layouts = {"least distance": instance.to_layout(shortest)}
+        for engine in ("ga", "search"):
+            options = SolveOptions(time_limit_seconds=seconds, seed=seed, engines=[engine])
+            layouts[engine] = client.solve(problem, options).layout
+        for name, layout in layouts.items():
+            costs.setdefault(name, []).append(evaluate(judged, layout, _JUDGING_SEED).objective)
+    print(f"{'':<16}{'flow time':>16}{'behind search':>18}   (± 95 % over the seeds)")
+    for name, own in costs.items():
+        times, lag = np.array(own), np.array(own) - costs["search"]
+        figures = (f"{one.mean():>9.1f} ± {half_width(one):<6.1f}" for one in (times, lag))
+        print(f"{name:<16}", *figures)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,97 @@
+"""The `ga` engine: the genetic algorithm of Pourvaziri and Pierreval (2020, section 4.3.2).
+
+A chromosome gives the machine in each open slot; numbers beyond the machines are dummies. The paper
+leaves selection open. Here parents win a tournament of two, and the best of old and new survive.
+"""
+
+from itertools import count, islice
+
+import numpy as np
+
+from floorwright.v1 import GeneticOptions
+from floorwright_workers.board import Board
+from floorwright_workers.budget import Budget
+from floorwright_workers.common.compiled import Ints
+from floorwright_workers.kinds.simulated import starts
+from floorwright_workers.kinds.simulated.plant import Design, Instance
+from floorwright_workers.kinds.simulated.trials import Trials, trials_of
+
+_PAPER = GeneticOptions(
+    population=30, crossover_share=0.6, mutation_share=0.05, similarity_threshold=0.9
+)
+
+
+def ga(instance: Instance, budget: Budget, seed: int, board: Board) -> None:
+    options, rng = GeneticOptions(), np.random.default_rng(seed)
+    options.MergeFrom(_PAPER)
+    options.MergeFrom(board.options.ga)
+    with trials_of(instance, budget, board) as trials:
+        given = starts.given(instance, board)
+        grid = given[0].grid if given else _best_grid(instance, trials, budget, seed)
+        slots, free = np.array(instance.open_slots(grid), np.int64), len(instance.free)
+
+        def design(genes: Ints) -> Design:
+            placed = np.array(instance.fixed)
+            placed[instance.free] = slots[np.argsort(genes)[:free]]
+            return Design(grid, tuple(placed.tolist()))
+
+        population = [rng.permutation(len(slots)) for _ in range(options.population)]
+        if given:
+            population[0] = _chromosome(instance, given[0])
+        trials.crown(design(population[0]))
+        rounds = options.generations + 1 if options.HasField("generations") else None
+        for _ in islice(count(), rounds if free and len(slots) > 1 else 0):
+            designs = list(map(design, population))
+            times = trials.flow_times(designs, instance.simulator.workload.replications)
+            best = np.argsort(times.mean(axis=1), kind="stable")[: options.population]
+            trials.crown(designs[best[0]])
+            population = [population[at] for at in best]
+            population += offspring(np.array(population), free, options, rng)
+
+
+def offspring(
+    ranked: Ints, machines: int, options: GeneticOptions, rng: np.random.Generator
+) -> list[Ints]:
+    size, children = len(ranked), []
+    for _ in range(round(options.crossover_share * size / 2)):
+        one, other = ranked[rng.integers(size, size=(2, 2)).min(axis=1)]
+        point = int(rng.integers(1, len(one)))
+        children += [crossed(one, other, point), crossed(other, one, point)]
+    if similarity(ranked, machines) > options.similarity_threshold:
+        mutants = rng.integers(size, size=int(np.ceil(options.mutation_share * size)))
+        children += list(ranked[mutants, ::-1])
+    return children
+
+
+def crossed(one: Ints, other: Ints, point: int) -> Ints:
+    """The genes of one parent up to the point, and the rest in the order of the other."""
+    is_taken = np.zeros(len(one), np.bool_)
+    is_taken[one[:point]] = True
+    return np.concatenate([one[:point], other[~is_taken[other]]])
+
+
+def similarity(population: Ints, machines: int) -> float:
+    """Equations 13 to 15: the share of machines in the same slot, over all pairs of chromosomes."""
+    size, slots = population.shape
+    alike = np.bincount((population * slots + np.arange(slots))[population < machines])
+    return float((alike * (alike - 1)).sum() / (size * (size - 1) * machines))
+
+
+def _chromosome(instance: Instance, design: Design) -> Ints:
+    gene = {design.slots[machine]: at for at, machine in enumerate(instance.free)}
+    dummies = count(len(gene))
+    slots = instance.open_slots(design.grid)
+    return np.array([gene[slot] if slot in gene else next(dummies) for slot in slots], np.int64)
+
+
+def _best_grid(instance: Instance, trials: Trials, budget: Budget, seed: int) -> int:
+    """The paper leaves the numbers of aisles to the user. Here short ways on each grid compete."""
+    if len(instance.grids) == 1:
+        return 0
+    designs = []
+    for grid in range(len(instance.grids)):
+        designs.append(starts.of_least_distance(instance, grid, budget, seed)[0])
+        trials.crown(designs[0])
+        trials.spend(0.0)
+    times = trials.flow_times(designs, instance.simulator.workload.replications)
+    return int(times.mean(axis=1).argmin())

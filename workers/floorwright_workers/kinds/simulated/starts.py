@@ -1,0 +1,45 @@
+"""The designs that a search starts from: those that are given, and those of least distance."""
+
+from floorwright.v1 import Problem
+from floorwright_workers.board import Board
+from floorwright_workers.budget import Budget
+from floorwright_workers.common.compiled import Floats
+from floorwright_workers.kinds.simulated.plant import Design, Instance
+from floorwright_workers.kinds.slots.opening import open_board, prepare
+from floorwright_workers.kinds.slots.search import search as search_slots
+
+_SHARE = 0.15  # of the budget, at most
+
+
+def given(instance: Instance, board: Board) -> list[Design]:
+    """The incumbent of a job that resumes, and the user's start."""
+    layouts = [entry.layout for entry in board.standing.elite]
+    if board.options.HasField("start"):
+        layouts.append(board.options.start)
+    return [instance.from_layout(layout) for layout in layouts]
+
+
+def distances(instance: Instance, grid: int) -> Floats:
+    """From slot to slot, along the aisles of the plain grid."""
+    plain = instance.grids[grid]
+    return instance.network(plain).roads(range(plain.slots)).distance
+
+
+def of_least_distance(instance: Instance, grid: int, budget: Budget, seed: int) -> list[Design]:
+    """The best layouts of the slot problem, which is this one without congestion."""
+    problem = Problem()
+    for name, slot in zip(instance.ids, instance.fixed, strict=True):
+        problem.slot_layout.machines.add(id=name, fixed_slot=str(slot) if slot >= 0 else "")
+    for slot, row in enumerate(distances(instance, grid)):
+        problem.slot_layout.slots.add(id=str(slot), distances=row)
+    for ends, amount in zip(instance.ends.tolist(), instance.amounts, strict=True):
+        source, target = (instance.simulator.workload.ids[stop] for stop in ends)
+        problem.flows.add(source=source, target=target, amount=amount)
+    slots, board = prepare(problem), Board(problem)
+    enough = 2e-4 * len(instance.free) * instance.grids[grid].slots
+    portion = budget.portion(min(enough, _SHARE * budget.amount / len(instance.grids)))
+    open_board(slots, None, board)
+    search_slots(slots, portion, seed, board)
+    layouts = [entry.layout for entry in board.standing.elite]
+    found = [Design(grid, tuple(int(one.slot) for one in at.placements)) for at in layouts]
+    return found or [instance.filled(grid, instance.fixed)]
