@@ -1,7 +1,9 @@
-"""A crew on Ray: an engine's batches go out as tasks, and its own CPU takes the first."""
+"""A crew on Ray: an engine's batches go out as tasks, each to the CPU that is free next."""
 
 import concurrent.futures
+import threading
 import time
+from collections import deque
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
@@ -35,16 +37,34 @@ class RayCrew(Crew):
         self, function: Callable[[_Batch], _Answer], batches: Sequence[_Batch]
     ) -> list[_Answer]:
         """What a helper does not deliver in time is done here, so a busy cluster stalls no job."""
-        began = time.monotonic()
-        tasks = [_remote_call.remote(function, batch) for batch in batches[1:]]
-        # Not ray.get: a task that blocks in it lends its CPU to other tasks.
-        futures = [task.future() for task in tasks]
-        answers = [function(batches[0])]
-        concurrent.futures.wait(futures, time.monotonic() - began + _PATIENCE_SECONDS)
-        for task, future, batch in zip(tasks, futures, batches[1:], strict=True):
+        began, waiting = time.monotonic(), deque(range(len(batches)))
+        sent: dict[int, tuple[Any, concurrent.futures.Future[_Answer]]] = {}
+        lock, answers = threading.RLock(), {}
+
+        def send_next(ended: concurrent.futures.Future[_Answer] | None = None) -> None:
+            with lock:
+                if waiting and not (ended and ended.exception()):
+                    at = waiting.popleft()
+                    task = _remote_call.remote(function, batches[at])
+                    # Not ray.get: a task that blocks in it lends its CPU to other tasks.
+                    sent[at] = task, task.future()
+                    sent[at][1].add_done_callback(send_next)
+
+        def take_next() -> int | None:
+            with lock:
+                return waiting.popleft() if waiting else None
+
+        own = take_next()
+        for _ in range(self.size - 1):
+            send_next()
+        while own is not None:
+            answers[own], own = function(batches[own]), take_next()
+        patience = time.monotonic() - began + _PATIENCE_SECONDS
+        concurrent.futures.wait([future for _, future in sent.values()], patience)
+        for at, (task, future) in sent.items():
             if future.done() and not future.exception():
-                answers.append(future.result())
+                answers[at] = future.result()
             else:
                 ray.cancel(task)
-                answers.append(function(batch))
-        return answers
+                answers[at] = function(batches[at])
+        return [answers[at] for at in range(len(batches))]

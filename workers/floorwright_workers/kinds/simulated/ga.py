@@ -1,7 +1,7 @@
 """The `ga` engine: the genetic algorithm of Pourvaziri and Pierreval (2020, section 4.3.2).
 
-A chromosome gives the machine in each open slot; numbers beyond the machines are dummies. The paper
-leaves selection open. Here parents win a tournament of two, and the best of old and new survive.
+A chromosome gives the machine in each open slot; numbers beyond the machines are dummies. Parents
+are drawn at random, and the best of old and new survive.
 """
 
 from itertools import count, islice
@@ -54,7 +54,7 @@ def offspring(
 ) -> list[Ints]:
     size, children = len(ranked), []
     for _ in range(round(options.crossover_share * size / 2)):
-        one, other = ranked[rng.integers(size, size=(2, 2)).min(axis=1)]
+        one, other = ranked[rng.choice(size, 2, replace=False)]
         point = int(rng.integers(1, len(one)))
         children += [crossed(one, other, point), crossed(other, one, point)]
     if similarity(ranked, machines) > options.similarity_threshold:

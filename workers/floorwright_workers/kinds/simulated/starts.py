@@ -7,8 +7,10 @@ from floorwright_workers.common.compiled import Floats
 from floorwright_workers.kinds.simulated.plant import Design, Instance
 from floorwright_workers.kinds.slots.opening import open_board, prepare
 from floorwright_workers.kinds.slots.search import search as search_slots
+from floorwright_workers.standing import Entry
 
 _SHARE = 0.15  # of the budget, at most
+_TURNS = (0.7, 0.1, 0.1, 0.1)  # separate searches, since many layouts share the least distance
 
 
 def given(instance: Instance, board: Board) -> list[Design]:
@@ -35,11 +37,14 @@ def of_least_distance(instance: Instance, grid: int, budget: Budget, seed: int) 
     for ends, amount in zip(instance.ends.tolist(), instance.amounts, strict=True):
         source, target = (instance.simulator.workload.ids[stop] for stop in ends)
         problem.flows.add(source=source, target=target, amount=amount)
-    slots, board = prepare(problem), Board(problem)
-    enough = 2e-4 * len(instance.free) * instance.grids[grid].slots
-    portion = budget.portion(min(enough, _SHARE * budget.amount / len(instance.grids)))
-    open_board(slots, None, board)
-    search_slots(slots, portion, seed, board)
-    layouts = [entry.layout for entry in board.standing.elite]
+    slots, entries = prepare(problem), list[Entry]()
+    enough = 5e-4 * len(instance.free) * instance.grids[grid].slots
+    work = min(enough, _SHARE * budget.amount / len(instance.grids))
+    for turn, share in enumerate(_TURNS):
+        board = Board(problem)
+        open_board(slots, None, board)
+        search_slots(slots, budget.portion(share * work), seed * len(_TURNS) + turn, board)
+        entries += board.standing.elite
+    layouts = [entry.layout for entry in sorted(entries, key=lambda entry: entry.cost)]
     found = [Design(grid, tuple(int(one.slot) for one in at.placements)) for at in layouts]
     return found or [instance.filled(grid, instance.fixed)]

@@ -7,7 +7,7 @@ makes no difference who runs it.
 import functools
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from itertools import groupby, pairwise
+from itertools import groupby
 
 import numpy as np
 
@@ -21,9 +21,9 @@ from floorwright_workers.simulation.workload import REPORTING, SEARCHING
 
 Run = tuple[Design, int]  # with the number of the replication
 
-_EVENT_WORK, _RUN_WORK = 4e-8, 4e-5
-_BATCH_WORK = 0.25  # the most that one member of the crew is given at a time
-_SHARED_WORK = 0.002  # the least that is worth sending to one
+_EVENT_WORK, _RUN_WORK = 1e-7, 4e-5
+_BATCH_WORK = 0.2  # the most that one member of the crew is given at a time
+_SHARED_WORK = 0.004  # the least that is worth sending to one
 _WORK_BETWEEN_REPORTS = 20  # as a multiple of that of one report
 _KEPT_NUMBERS = 5_000_000
 
@@ -38,7 +38,7 @@ class Trials:
         self._data = instance.problem.SerializeToString()
         self.seen: dict[Design, Floats] = {}  # the flow times of the first replications
         self.work = 0.0
-        self.run_work = _RUN_WORK + 10 * _EVENT_WORK * instance.simulator.workload.visits
+        self.run_work = _RUN_WORK + 6 * _EVENT_WORK * instance.simulator.workload.visits
         self._champion: Design | None = None
         self._reported: Design | None = None
         self._next_report = 0.0
@@ -115,11 +115,10 @@ class Trials:
         for first in range(0, len(runs), size):
             if first or self._reported or stream == SEARCHING:  # a job gets one result in any case
                 self._demand_more_than(reserve)
-            batch = runs[first : first + size]
-            shares = min(crew.size, len(batch), 1 + int(len(batch) * self.run_work / _SHARED_WORK))
-            cuts = pairwise(len(batch) * at // shares for at in range(shares + 1))
+            least = max(1, int(_SHARED_WORK / self.run_work))
+            pieces = _dwindling(runs[first : first + size], crew.size, least)
             task = functools.partial(_replicate, self._data, seed, stream)
-            rows = np.concatenate(crew.map(task, [batch[low:high] for low, high in cuts]))
+            rows = np.concatenate(crew.map(task, pieces))
             work = _RUN_WORK * len(rows) + _EVENT_WORK * rows[:, EVENTS].sum()
             self.run_work = work / len(rows)
             self._charge(work)
@@ -142,6 +141,17 @@ def trials_of(instance: Instance, budget: Budget, board: Board) -> Iterator[Tria
     with suppress(_OutOfBudgetError):
         yield trials
     trials.close()
+
+
+def _dwindling(runs: list[Run], members: int, least: int) -> list[list[Run]]:
+    """Ever smaller pieces, so that all members end together even if one is slower."""
+    pieces, taken = [], 0
+    while members > 1 and len(runs) - taken >= 2 * least:
+        size = max(least, (len(runs) - taken) * 5 // (6 * members))
+        for _ in range(min(members, (len(runs) - taken) // size)):
+            pieces.append(runs[taken : taken + size])
+            taken += size
+    return [piece for piece in (*pieces, runs[taken:]) if piece]
 
 
 def _replicate(data: bytes, seed: int, stream: int, runs: list[Run]) -> Floats:
