@@ -167,13 +167,14 @@ def random_slots(seed, count=5):
 
 _LENGTHS = {"x", "y", "dx", "dy", "width", "height", "distance", "distances", "cost", "min_side"}
 _LENGTHS |= {"low", "high", "min_width", "width_per_traffic", "machine_width", "machine_height"}
+_LENGTHS |= {"aisle_width", "speed", "acceleration", "vehicle_widths", "move_cost"}
 
 
 def scaled(message, factor):
     """The same message with every length, and every cost that stands for one, multiplied."""
 
     def walk(value, key=""):
-        if isinstance(value, dict):
+        if isinstance(value, dict) and key != "uniform":
             return {name: walk(inner, name) for name, inner in value.items()}
         if isinstance(value, list):
             return [walk(inner, key) for inner in value]

@@ -13,19 +13,24 @@ from floorwright.errors import (
 )
 from floorwright.formats import read_layout, read_problem, to_json
 from floorwright.generators import generate_process_layout
-from floorwright.operations import evaluate, render_svg, validate
+from floorwright.operations import evaluate, validate
+from floorwright.rendering import render, render_svg
+from floorwright.tables.importing import Imported, import_problem
 
 __all__ = [
     "Client",
     "FloorwrightError",
+    "Imported",
     "InvalidInputError",
     "JobFailedError",
     "JobNotFoundError",
     "ServiceError",
     "evaluate",
     "generate_process_layout",
+    "import_problem",
     "read_layout",
     "read_problem",
+    "render",
     "render_svg",
     "to_json",
     "validate",

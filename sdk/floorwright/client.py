@@ -150,11 +150,16 @@ class Client:
     def render_layout(
         self,
         problem: Problem,
-        layout: Layout,
+        solution: Layout | Result,
         *,
         format: RenderFormat.ValueType = RenderFormat.RENDER_FORMAT_SVG,
     ) -> bytes:
-        request = api.RenderLayoutRequest(problem=problem, layout=layout, format=format)
+        """Unlike `floorwright.render`, this simulates a bare Layout if its problem asks."""
+        request = api.RenderLayoutRequest(problem=problem, format=format)
+        if isinstance(solution, Result):
+            request.result.CopyFrom(solution)
+        else:
+            request.layout.CopyFrom(solution)
         with self._errors():
             return self._stub.RenderLayout(request, timeout=self._timeout).content
 

@@ -1,14 +1,16 @@
 """The parts of a checker that kinds share. No engine may import this."""
 
+import math
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
 from floorwright import limits
 from floorwright.faults import quoted
-from floorwright.v1 import Evaluation, Floor, Layout, Placement, Rect, Rule, Violation
+from floorwright.v1 import Evaluation, Floor, Flow, Layout, Placement, Rect, Rule, Violation
 
 Edges = tuple[float, float, float, float]  # left, bottom, right, top
+Trip = tuple[Flow, float]  # with its length
 _Owner = str | tuple[str, int]  # an item, or a list and an index into it
 _Box = tuple[Edges, _Owner]
 _OBSTACLES = "floor.obstacles"
@@ -27,6 +29,20 @@ def gap(first: Edges, second: Edges) -> float:
     return max(
         second[0] - first[2], first[0] - second[2], second[1] - first[3], first[1] - second[3]
     )
+
+
+def trips_between(
+    flows: Iterable[Flow], spots: Mapping[str, tuple[float, float]], *, straight: bool = False
+) -> Iterator[Trip]:
+    """The flows of which both ends are placed."""
+    for flow in flows:
+        if (start := spots.get(flow.source)) and (end := spots.get(flow.target)):
+            x, y = abs(start[0] - end[0]), abs(start[1] - end[1])
+            yield flow, math.hypot(x, y) if straight else x + y
+
+
+def handling_cost(trips: Iterable[Trip]) -> float:
+    return sum(flow.amount * distance for flow, distance in trips)
 
 
 def covered_area(floor: Floor, boxes: Iterable[Edges]) -> float:

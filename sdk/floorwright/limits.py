@@ -2,6 +2,9 @@
 
 MAX_REQUEST_BYTES = 64 * 2**20
 MAX_FILE_BYTES = 128 * 2**20
+MAX_CELLS = 5_000_000  # of a table
+MAX_WORKBOOK_BYTES = 256 * 2**20  # unpacked
+MAX_ALTERNATIVES = 20
 MAX_ITEMS = 5_000
 MAX_DENSE_ITEMS = 2_000  # for kinds whose engines keep a matrix over all pairs
 MAX_NETWORK_ITEMS = 500

@@ -1,11 +1,14 @@
-"""What can be done with a problem without a solver: validate it, check a layout, draw one."""
+"""What can be done with a problem without a solver: validate it, and check a layout."""
 
-from floorwright.drawing import svg
-from floorwright.drawing.sketch import with_jams
+from collections import defaultdict
+
+from floorwright.comparing import comparison
 from floorwright.faults import Faults
-from floorwright.kinds import KINDS, kind_name, kind_of
+from floorwright.kinds import KINDS, asks_for_aisles, judge, kind_name, kind_of
 from floorwright.kinds.simulation_validation import validate_simulation
-from floorwright.v1 import Evaluation, Fault, Layout, Problem, Report
+from floorwright.moves import movables, move_costs
+from floorwright.units import METRES
+from floorwright.v1 import Evaluation, Fault, Layout, Problem
 from floorwright.validation import validate_layout, validate_sizes
 
 
@@ -21,32 +24,41 @@ def evaluate(problem: Problem, layout: Layout) -> Evaluation:
 
     This runs no simulation, so a simulated layout gets no cost. `Client.evaluate_layout` does.
     """
-    _demand_valid(problem, layout)
-    return kind_of(problem).check(problem, layout)
-
-
-def render_svg(problem: Problem, layout: Layout, report: Report | None = None) -> str:
-    """A picture of a layout, feasible or not. Raises InvalidInputError on malformed input.
-
-    With the `report` of a simulation, the aisles show where vehicles wait.
-    """
-    evaluation, sketch = evaluate(problem, layout), kind_of(problem).sketch(problem, layout)
-    if report is not None and report.HasField("simulation"):
-        sketch = with_jams(sketch, report.simulation)
-        if not evaluation.HasField("objective"):
-            evaluation.objective = round(report.simulation.mean_flow_time, 2)
-    return svg.draw(sketch, problem.name, evaluation)
+    demand_valid(problem, layout)
+    verdict, shares = judge(problem, layout), defaultdict[str, float](float)
+    for flow, distance in kind_of(problem).trips(problem, layout):
+        source, target, cost = flow.source, flow.target, flow.amount * distance
+        verdict.flow_costs.add(
+            source=source, target=target, amount=flow.amount, distance=distance, cost=cost
+        )
+        shares[source] += cost / 2
+        shares[target] += cost / 2
+    for name in kind_of(problem).item_ids(problem):
+        verdict.item_costs.add(id=name, cost=shares.pop(name, 0.0))
+    for name, cost in shares.items():  # doors
+        verdict.item_costs.add(id=name, cost=cost)
+    if problem.HasField("current"):
+        verdict.comparison.CopyFrom(comparison(problem, layout))
+    elif move_costs(problem):
+        verdict.warnings.append("moving is not charged, as there is no current layout or start")
+    return verdict
 
 
 def validate_problem(problem: Problem, faults: Faults) -> None:
     if not validate_sizes(problem, faults):
         return
     faults.no_unknown_fields(problem)
+    if problem.length_unit:
+        faults.known("length_unit", problem.length_unit, METRES, "unit")
     if not kind_name(problem):
         faults.add("", f"the problem has no kind; give one of {', '.join(KINDS)}")
         return
     kind = kind_of(problem)
     kind.validate(problem, faults)
+    _validate_move_costs(problem, faults)
+    if problem.HasField("current"):
+        with faults.within("current"):
+            validate_start(problem, problem.current, faults)
     if not problem.HasField("simulation"):
         return
     if kind.guideway and not problem.HasField("simulated_layout"):
@@ -55,7 +67,17 @@ def validate_problem(problem: Problem, faults: Faults) -> None:
         faults.add("simulation", "has a meaning only for an aisle layout or an aisle network")
 
 
-def _demand_valid(problem: Problem, layout: Layout) -> None:
+def validate_start(problem: Problem, layout: Layout, faults: Faults) -> None:
+    """It may be partial or infeasible, but names only the problem's items."""
+    before = len(faults.found)
+    validate_layout(layout, faults)
+    if len(faults.found) == before and kind_name(problem):
+        ids = set(kind_of(problem).item_ids(problem))
+        for index, placement in enumerate(layout.placements):
+            faults.known(f"placements[{index}].id", placement.id, ids, "item")
+
+
+def demand_valid(problem: Problem, layout: Layout) -> None:
     faults = Faults()
     with faults.within("problem"):
         validate_problem(problem, faults)
@@ -63,3 +85,19 @@ def _demand_valid(problem: Problem, layout: Layout) -> None:
         faults.no_unknown_fields(layout)
         validate_layout(layout, faults)
     faults.raise_if_any()
+
+
+def _validate_move_costs(problem: Problem, faults: Faults) -> None:
+    kind = kind_name(problem)
+    field = {"equipment_layout": "units", "slot_layout": "machines"}.get(kind, "departments")
+    is_network = kind == "aisle_network" or asks_for_aisles(problem)
+    for index, item in enumerate(problem.aisle_network.departments or movables(problem)):
+        if item.move_cost and is_network:
+            faults.add(f"{kind}.{field}[{index}].move_cost", "cannot be honoured with aisles")
+        elif item.move_cost:
+            faults.not_negative(f"{kind}.{field}[{index}].move_cost", item.move_cost)
+    for at, cluster in enumerate(problem.equipment_layout.clusters):
+        for number, structure in enumerate(cluster.structures):
+            if any(unit.move_cost for unit in structure.resized_units):
+                path = f"{kind}.clusters[{at}].structures[{number}].resized_units"
+                faults.add(path, "cannot have a move_cost; give it on the unit itself")

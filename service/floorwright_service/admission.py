@@ -2,10 +2,10 @@
 
 from floorwright import limits
 from floorwright.faults import Faults
-from floorwright.kinds import kind_name, kind_of
-from floorwright.operations import validate_problem
+from floorwright.kinds import kind_name
+from floorwright.moves import move_costs, start_of, with_current
+from floorwright.operations import validate_problem, validate_start
 from floorwright.v1 import Problem, SolveOptions
-from floorwright.validation import validate_layout
 from floorwright_workers.kinds import PORTFOLIOS, portfolio_of
 
 MAX_CPUS = 10_000
@@ -31,16 +31,18 @@ def validate_options(problem: Problem, options: SolveOptions, faults: Faults) ->
         faults.add("gap_limit", f"must be a fraction from 0 to below 1, not {options.gap_limit:g}")
     if not 0 <= options.cpus <= MAX_CPUS:
         faults.add("cpus", f"must be from 0 to {MAX_CPUS:,}, not {options.cpus}")
+    if not 0 <= options.alternatives <= limits.MAX_ALTERNATIVES:
+        text = f"must be from 0 to {limits.MAX_ALTERNATIVES}, not {options.alternatives}"
+        faults.add("alternatives", text)
     with faults.within("start"):
-        validate_layout(options.start, faults)
+        validate_start(problem, options.start, faults)
+    if move_costs(problem) and start_of(problem, options) is None:
+        faults.add("start", "is missing; a move_cost needs it, or the problem's current layout")
     if options.HasField("ga"):
         _validate_genetic(options, faults)
     if not kind_name(problem):
         return
-    if options.start.placements:
-        ids = set(kind_of(problem).item_ids(problem))
-        for index, placement in enumerate(options.start.placements[: limits.MAX_ITEMS]):
-            faults.known(f"start.placements[{index}].id", placement.id, ids, "item")
+    problem = with_current(problem, start_of(problem, options))
     portfolio = portfolio_of(problem)
     for index, name in enumerate(options.without):
         faults.known(f"without[{index}]", name, portfolio.techniques, "technique")

@@ -4,9 +4,11 @@ import asyncio
 import logging
 from dataclasses import dataclass
 
+from floorwright.moves import start_of, with_current
 from floorwright.v1 import EventType, Job, JobState, Limit, Result
+from floorwright_service.evaluation import simulated_current_cost
 from floorwright_service.metrics import Metrics, state_label
-from floorwright_service.results import contradiction, to_result, to_standing
+from floorwright_service.results import complete, contradiction, to_result, to_standing
 from floorwright_service.signals import Signals, wait_at_most
 from floorwright_service.store.leases import Claim, ClaimLostError, Leases
 from floorwright_workers.cluster.fanout import Cluster, EnginesFailedError, Fanout, Progress
@@ -37,8 +39,9 @@ class Attempt:
         self._ended = asyncio.Event()
         self._suspended = False
         self._checkpoint = job.result.seconds
+        self._problem = with_current(job.problem, start_of(job.problem, job.options))
         self._fanout = Fanout(
-            around.cluster, job.problem, job.options, cpus, self._latest, self._observe
+            around.cluster, self._problem, job.options, cpus, self._latest, self._observe
         )
 
     def cancel(self) -> None:
@@ -62,6 +65,9 @@ class Attempt:
             self._around.signals.announce(self._job.id)
 
     async def _run(self) -> None:
+        before = asyncio.ensure_future(
+            asyncio.to_thread(simulated_current_cost, self._problem, self._job.options.seed)
+        )
         writer = asyncio.create_task(self._write_progress())
         writer.add_done_callback(lambda _: self.suspend() if not self._ended.is_set() else None)
         limit, error, mishap = Limit.LIMIT_UNSPECIFIED, "", ""
@@ -82,9 +88,9 @@ class Attempt:
             )
             await asyncio.to_thread(self._around.leases.release, self.claim, mishap)
         else:
-            await self._finish(limit, error)
+            await self._finish(limit, error, await before)
 
-    async def _finish(self, limit: Limit.ValueType, error: str) -> None:
+    async def _finish(self, limit: Limit.ValueType, error: str, before: float | None) -> None:
         state = JobState.JOB_STATE_SUCCEEDED
         if error:
             _log.error("job %s failed: %s", self._job.id, error)
@@ -92,6 +98,8 @@ class Attempt:
         elif limit == Limit.LIMIT_CANCELLED:
             state = JobState.JOB_STATE_CANCELLED
         result, metrics, kind = self._result(limit), self._around.metrics, self._job.kind
+        wanted, standing = self._job.options.alternatives, self._latest.standing
+        await asyncio.to_thread(complete, result, self._problem, standing, wanted, before)
         await asyncio.to_thread(self._around.leases.finish, self.claim, state, result, error)
         metrics.jobs_ended.labels(kind, state_label(state)).inc()
         metrics.solve_time.labels(kind).observe(result.seconds)

@@ -4,17 +4,17 @@ import asyncio
 from collections.abc import AsyncIterator
 from typing import Any
 
-import floorwright
 from floorwright import limits
 from floorwright.errors import refusal
 from floorwright.faults import Faults
 from floorwright.kinds import KINDS
+from floorwright.rendering import OUTPUTS, render
 from floorwright.v1 import JobState, RenderFormat
 from floorwright.v1 import layout_service_pb2 as api
 from floorwright.v1.layout_service_pb2_grpc import LayoutServiceServicer
 from floorwright_service.admission import validate_job
 from floorwright_service.dispatcher import Dispatcher
-from floorwright_service.evaluation import evaluate
+from floorwright_service.evaluation import evaluate, for_drawing
 from floorwright_service.signals import Signals, wait_at_most
 from floorwright_service.store.catalogue import Catalogue
 
@@ -112,8 +112,11 @@ class Gateway(LayoutServiceServicer):
     ) -> api.RenderLayoutResponse:
         if request.format not in RenderFormat.values():
             raise refusal("format", f"{request.format} is not a format that this version draws")
-        verdict = await asyncio.to_thread(evaluate, request.problem, request.layout)
-        picture = await asyncio.to_thread(
-            floorwright.render_svg, request.problem, request.layout, verdict.report
-        )
-        return api.RenderLayoutResponse(content=picture.encode(), media_type="image/svg+xml")
+        if request.HasField("result") and request.HasField("layout"):
+            raise refusal("result", "cannot be given together with layout")
+        result, form = request.result, request.format or RenderFormat.RENDER_FORMAT_SVG
+        if not request.HasField("result"):
+            verdict = await asyncio.to_thread(evaluate, request.problem, request.layout)
+            result = for_drawing(request.layout, verdict)
+        content = await asyncio.to_thread(render, request.problem, result, form)
+        return api.RenderLayoutResponse(content=content, media_type=OUTPUTS[form].media_type)

@@ -1,9 +1,11 @@
 """Between what the engines know and the Result that users see."""
 
 import math
+from itertools import islice
 
 from floorwright import limits
-from floorwright.v1 import Limit, Report, Result, Status
+from floorwright.comparing import comparison, distinct, set_costs
+from floorwright.v1 import Limit, Problem, Report, Result, Status
 from floorwright_workers.standing import Entry, Standing, TradeOff
 
 _NO_LAYOUT = {
@@ -53,6 +55,31 @@ def to_result(
     for design in standing.trade_offs:
         result.report.network.trade_offs.add(**design._asdict())
     return result
+
+
+def complete(
+    result: Result, problem: Problem, standing: Standing, wanted: int, before: float | None
+) -> None:
+    """Adds the comparison and the alternatives. `before` is a simulated current layout's cost."""
+    if not standing.incumbent:
+        return
+    if problem.HasField("current"):
+        result.comparison.CopyFrom(comparison(problem, result.layout))
+        if before is not None:
+            set_costs(result.comparison, before, result.objective)
+    if not wanted:
+        return
+    others = sorted((*standing.elite[1:], *standing.alternatives), key=lambda entry: entry.cost)
+    entries = [standing.incumbent, *others]
+    for at, difference in islice(distinct(problem, (one.layout for one in entries)), 1, wanted + 1):
+        other = result.alternatives.add(objective=entries[at].cost, difference=difference)
+        other.layout.MergeFromString(entries[at].data)
+        other.report.MergeFromString(entries[at].report)
+    if len(result.alternatives) < wanted:
+        found = len(result.alternatives)
+        result.warnings.append(
+            f"only {found} of {wanted} alternatives that really differ were found"
+        )
 
 
 def to_standing(result: Result) -> Standing:

@@ -53,7 +53,7 @@ def test_a_side_limit_is_the_least_side(read):
         (SPARSE[:-5], "line 12: the file ends before a flow's amount"),
         (HEAD + "sparse\n1 6 4\n", "the file ends before department 2 of 3"),
         (FULL.replace("6 4", "6 4 4"), 'line 7: "4" follows the 6 entries'),
-        ("name,area\n", "a job file starts with {"),
+        ("name,area\n", "is no JSON, YAML or protobuf text"),
     ],
 )
 def test_a_malformed_file_gets_its_line_and_cause(read, text, message):

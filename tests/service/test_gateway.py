@@ -10,8 +10,9 @@ from grpc_reflection.v1alpha.proto_reflection_descriptor_database import (
 from prometheus_client.parser import text_string_to_metric_families
 
 from floorwright import InvalidInputError, JobNotFoundError, ServiceError
-from floorwright.v1 import EventType, JobState, Limit, SolveOptions, Status
+from floorwright.v1 import EventType, JobState, Limit, RenderFormat, SolveOptions, Status
 from tests.problems import (
+    assigned,
     equipment,
     example,
     flow,
@@ -75,6 +76,27 @@ def test_infeasibility_that_needs_a_proof_is_proven(client):
     result = client.solve(equipment([unit(name, 6, 6) for name in "ab"]), LONG)
     assert result.status == Status.STATUS_INFEASIBLE
     assert not any(map(result.HasField, ["layout", "objective", "bound"]))
+    assert result.message == '"a", "b" do not fit on the 10 × 10 floor together'
+
+
+def test_a_proof_does_not_cut_the_alternatives_short(client):
+    problem = random_slots(0, 7)
+    result = client.solve(problem, SolveOptions(time_limit_seconds=250, alternatives=3))
+    costs = [client.evaluate_layout(problem, one.layout).objective for one in result.alternatives]
+    assert (result.status, len(costs)) == (Status.STATUS_OPTIMAL, 3)
+    assert [result.objective, *costs] == sorted(
+        [result.objective, *(one.objective for one in result.alternatives)]
+    )
+    assert b"Alternative 3" in client.render_layout(
+        problem, result, format=RenderFormat.RENDER_FORMAT_HTML
+    )
+
+
+def test_a_simulated_result_is_compared_with_its_start(client):
+    problem, start = example("shop-12"), assigned(**{str(at): str(at) for at in range(1, 13)})
+    result = client.solve(problem, SolveOptions(work_limit=0.5, start=start))
+    before = client.evaluate_layout(problem, start).objective
+    assert result.comparison.saving == before - result.objective > 0
 
 
 def test_events_improve_steadily_and_a_watch_resumes_anywhere(client):

@@ -4,7 +4,7 @@ import threading
 from collections.abc import Callable, Collection
 
 from floorwright import limits
-from floorwright.kinds import kind_of
+from floorwright.kinds import judge
 from floorwright.v1 import Layout, Problem, Report, SolveOptions
 from floorwright_workers.standing import Entry, Part, Standing, Subset, TradeOff
 
@@ -42,7 +42,7 @@ class Board:
 
         `findings` are figures that only the engine knows. The checker's own come on top.
         """
-        verdict = kind_of(self._problem).check(self._problem, layout)
+        verdict = judge(self._problem, layout)
         if verdict.feasible and verdict.HasField("objective"):
             data, report = layout.SerializeToString(deterministic=True), Report()
             report.MergeFrom(findings or Report())
@@ -53,7 +53,7 @@ class Board:
 
     def revise(self, layout: Layout, estimate: float, report: Report) -> None:
         """Where costs are estimated: replaces the incumbent, even by one that seems dearer."""
-        verdict = kind_of(self._problem).check(self._problem, layout)
+        verdict = judge(self._problem, layout)
         if not verdict.feasible:
             raise ValueError(f"the checker refuses the layout: {verdict.violations[0].message}")
         data, figures = layout.SerializeToString(deterministic=True), report.SerializeToString()
@@ -78,6 +78,9 @@ class Board:
 
     def add_trade_off(self, design: TradeOff) -> None:
         self._post(Standing(trade_offs=(design,)))
+
+    def add_alternatives(self, entries: Collection[Entry]) -> None:
+        self._post(Standing(alternatives=tuple(entries)))
 
     def warn(self, warning: str) -> None:
         self._post(Standing(warnings=(warning,)))

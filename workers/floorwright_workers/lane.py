@@ -12,14 +12,17 @@ from importlib.metadata import version
 import filelock
 import numpy as np
 
+from floorwright.moves import start_of
 from floorwright.v1 import Problem, SolveOptions
 from floorwright_workers.board import Board
 from floorwright_workers.budget import Budget
 from floorwright_workers.cache import kernel_folder
 from floorwright_workers.kinds import portfolio_of
-from floorwright_workers.portfolio import Lane
+from floorwright_workers.portfolio import Lane, Step
 
 _log = logging.getLogger(__name__)
+# First, since a proof ends the job.
+_COLLECTING, _COLLECTOR = Step("alternatives", 0.3), "floorwright_workers.alternatives:collect"
 _warm_kinds: set[str] = set()
 
 
@@ -65,17 +68,19 @@ def run(assignment: Assignment, budget: Budget, board: Board) -> list[str]:
         board.raise_bound(math.inf, reason)
         return []
     board.engine, board.options = "start", options
-    start = options.start if options.HasField("start") else None
+    start = start_of(problem, options)
     if start is not None and not board.offer(start):
         board.warn("the start layout is not feasible as given; it was used as a guide")
     if assignment.opens or start is not None:
         opening.open_board(instance, start, board)
     errors = []
-    for turn, step in enumerate(assignment.lane):
-        if budget.is_over() or board.is_settled():
+    steps = [_COLLECTING] * bool(options.alternatives) + list(assignment.lane)
+    for turn, step in enumerate(steps):
+        if budget.is_over() or (board.is_settled() and step is not _COLLECTING):
             break
         board.engine = step.engine
-        engine = pkgutil.resolve_name(portfolio.engines[step.engine].function)
+        function = _COLLECTOR if step is _COLLECTING else portfolio.engines[step.engine].function
+        engine = pkgutil.resolve_name(function)
         seed = int(
             np.random.SeedSequence([options.seed, assignment.number, turn]).generate_state(1)[0]
         )

@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from floorwright.kinds import kind_name
+from floorwright.moves import move_costs
 from floorwright.v1 import Problem
 from floorwright_workers.budget import Seat
 
@@ -129,6 +130,28 @@ def _flows(problem: Problem) -> int:
 
 
 SUBSETS = Engine("floorwright_workers.subsets:subsets", at_most(_flows, 5000, "flows"))
+
+
+def relocating(portfolio: Portfolio) -> Portfolio:
+    """The same kind where moving has a cost."""
+    few = at_most(lambda problem: len(move_costs(problem)), 8, "items with a move_cost")
+
+    def wrapped(inner: Engine) -> Engine:
+        return Engine(
+            "floorwright_workers.relocation:exact",
+            lambda problem: few(problem) or inner.objection(problem),
+            "exact",
+        )
+
+    def plan(problem: Problem) -> Plan:
+        inner = portfolio.plan(problem)
+        return Plan(inner.provers, min(0.5, inner.effort), 1.0)
+
+    exact = {
+        name: wrapped(one) for name, one in portfolio.engines.items() if name in ("cpsat", "milp")
+    }
+    engines = {"search": Engine("floorwright_workers.relocation:search"), **exact}
+    return replace(portfolio, engines=engines, plan=plan, techniques=())
 
 
 def _search_and_prove(engines: Sequence[str], cpus: int, effort: float, lead: float) -> list[Lane]:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from floorwright.v1 import Layout
 
 ELITE_SIZE = 12
+_MOST_CANDIDATES = 200
 _SAME_COST = 1e-9
 
 Subset = tuple[str, ...]  # ids of items, sorted
@@ -63,6 +64,7 @@ class Standing:
     # The least that the flows among some of the items can cost.
     subsets: dict[Subset, float] = field(default_factory=dict)
     trade_offs: tuple[TradeOff, ...] = ()  # those that no other beats in both, the shortest first
+    alternatives: tuple[Entry, ...] = ()  # candidates that differ within each lane, cheapest first
 
     @property
     def incumbent(self) -> Entry | None:
@@ -114,7 +116,12 @@ class Standing:
             if self.subsets.keys() >= news.subsets.keys()
             else news.subsets | self.subsets,
             _unbeaten(self.trade_offs + news.trade_offs),
+            _cheapest({*self.alternatives, *news.alternatives}),
         )
+
+
+def _cheapest(entries: set[Entry]) -> tuple[Entry, ...]:
+    return tuple(sorted(entries, key=lambda entry: (entry.cost, entry.data))[:_MOST_CANDIDATES])
 
 
 def _unbeaten(designs: tuple[TradeOff, ...]) -> tuple[TradeOff, ...]:

@@ -6,7 +6,6 @@ pair more than once, and the exact engines add them as cuts.
 """
 
 import math
-import pkgutil
 from collections.abc import Iterator
 from itertools import combinations
 from typing import Any
@@ -15,8 +14,9 @@ import numpy as np
 from scipy.optimize import linprog
 from scipy.sparse import csc_array
 
-from floorwright.flows import all_flows
+from floorwright.summary import listed
 from floorwright.v1 import Problem
+from floorwright_workers import variations
 from floorwright_workers.board import Board
 from floorwright_workers.budget import Budget, Seat
 from floorwright_workers.common.compiled import Floats
@@ -32,7 +32,7 @@ _SOLVES_AT_LEAST = 8  # no subset takes more than this part of the budget
 def subsets(instance: Any, budget: Budget, seed: int, board: Board) -> None:
     problem: Problem = instance.problem
     ids = portfolio_of(problem).pairwise.items(problem)
-    weight, _ = pair_weights(_within(problem, ids), ids)
+    weight, _ = pair_weights(variations.within(problem, ids), ids)
     found: dict[Subset, float] = {}
     posted, seat = 0.0, budget.seat
     for number, members in enumerate(_candidates(weight)):
@@ -43,7 +43,7 @@ def subsets(instance: Any, budget: Budget, seed: int, board: Board) -> None:
             portion = budget.portion(budget.amount / _SOLVES_AT_LEAST, Seat())
             found[subset] = _least_cost(problem, subset, portion, seed)
             if found[subset] == math.inf:
-                board.raise_bound(math.inf, f"{len(subset)} of the items have no layout even alone")
+                board.raise_bound(math.inf, f"{listed(list(subset))} have no layout even alone")
                 return
         if budget.spent > posted + _POSTING_PAUSE or budget.left < 0.2:
             _post(found, ids, weight, board)
@@ -77,31 +77,12 @@ def _cover(weight: Floats, size: int, rng: np.random.Generator) -> Iterator[tupl
         yield tuple(sorted(members))
 
 
-def _within(problem: Problem, ids: list[str] | Subset) -> Problem:
-    """The problem with only the flows among these, and not those of an item to itself."""
-    part, kept = Problem(), set(ids)
-    part.CopyFrom(problem)
-    del part.flows[:], part.products[:]
-    part.flows.extend(
-        flow
-        for flow in all_flows(problem)
-        if flow.source in kept and flow.target in kept and flow.source != flow.target
-    )
-    return part
-
-
 def _least_cost(problem: Problem, subset: Subset, budget: Budget, seed: int) -> float:
-    portfolio, part = portfolio_of(problem), _within(problem, subset)
-    portfolio.pairwise.keep_only(part, subset)
-    board = Board(part)
-    (engine, *_), _ = portfolio.usable(part, portfolio.pairwise.provers)
-    opening = pkgutil.resolve_name(portfolio.opening)
-    instance = opening.prepare(part)
-    opening.open_board(instance, None, board)
-    if not board.is_settled():
-        pkgutil.resolve_name(portfolio.engines[engine].function)(instance, budget, seed, board)
-    budget.charge(2e-3 + 1e-6 * len(problem.flows))
-    return min(board.standing.bound, board.standing.cost)
+    part = variations.within(problem, subset)
+    portfolio_of(part).pairwise.keep_only(part, subset)
+    budget.charge(1e-6 * len(problem.flows))
+    standing = variations.solve(part, [(variations.prover_of(part), 1.0)], budget, seed)
+    return min(standing.bound, standing.cost)
 
 
 def _post(found: dict[Subset, float], ids: list[str], weight: Floats, board: Board) -> None:

@@ -69,9 +69,7 @@ class Page:
             self._rulers(width, height)
 
     def _rulers(self, width: float, height: float) -> None:
-        rough = max(width, height) / 10
-        decade = 10.0 ** math.floor(math.log10(rough))
-        step = decade * next(factor for factor in (1, 2, 5, 10) if decade * factor >= rough)
+        step = tick_step(max(width, height))
         scale = add(self.root, "g", font_size=11)
         for tick in range(int(width / step + 1e-9) + 1):
             x, y = self.pixel((tick * step, 0))
@@ -93,6 +91,12 @@ class Page:
 
     def pixel(self, spot: Spot) -> Spot:
         return _MARGIN + spot[0] * self.scale, self._bottom - spot[1] * self.scale
+
+
+def tick_step(span: float) -> float:
+    """A round step that parts a span into at most ten."""
+    decade = 10.0 ** math.floor(math.log10(span / 10))
+    return decade * next((factor for factor in (1, 2, 5) if decade * factor >= span / 10), 10)
 
 
 def clipped(text: str, room: float) -> str:

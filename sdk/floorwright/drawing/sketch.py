@@ -1,5 +1,6 @@
 """What there is to draw, in floor coordinates and in no particular file format."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -93,3 +94,12 @@ def links_between(flows: Iterable[Flow], spots: Mapping[str, Spot]) -> list[Link
     """The flows of which both ends are placed."""
     ends = ((spots.get(flow.source), spots.get(flow.target), flow.amount) for flow in flows)
     return [(start, end, amount) for start, end, amount in ends if start and end]
+
+
+def merged_links(links: list[Link]) -> list[Link]:
+    """One link for each pair of ends, the heaviest first."""
+    amounts: dict[tuple[Spot, Spot], float] = defaultdict(float)
+    for start, end, amount in links:
+        if amount > 0:
+            amounts[start, end] += amount
+    return sorted(((*ends, amount) for ends, amount in amounts.items()), key=lambda link: -link[2])

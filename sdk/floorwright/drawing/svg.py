@@ -1,21 +1,35 @@
 """Draws a sketch as SVG."""
 
-from collections import defaultdict
 from collections.abc import Collection
+from dataclasses import dataclass
+from functools import reduce
 from xml.etree import ElementTree
 
 from floorwright.drawing import marks
 from floorwright.drawing.page import Page, beside
-from floorwright.drawing.sketch import Link, Sketch, Spot
+from floorwright.drawing.sketch import Link, Sketch, merged_links
 from floorwright.v1 import Evaluation
 
 _MOST_LINKS = 200
 
 
-def draw(sketch: Sketch, name: str, evaluation: Evaluation) -> str:
+@dataclass(frozen=True)
+class Picture:
+    sketch: Sketch
+    title: str
+    verdict: Evaluation
+
+
+def document(picture: Picture) -> str:
+    return ElementTree.tostring(reduce(beside, pages(picture)), encoding="unicode") + "\n"
+
+
+def pages(picture: Picture) -> list[ElementTree.Element]:
+    """The plan, after the earlier state if the sketch has one."""
+    sketch, evaluation = picture.sketch, picture.verdict
     page = Page(sketch)
     broken = {item for violation in evaluation.violations for item in violation.items}
-    links = _merged(sketch.links)
+    links = merged_links(sketch.links)
     page.floor(sketch)
     for shape in sketch.shapes:
         marks.shape(page, shape, shape.label in broken and not shape.vacant)
@@ -32,10 +46,9 @@ def draw(sketch: Sketch, name: str, evaluation: Evaluation) -> str:
         marks.label(page, shape)
     verdict = "feasible" if evaluation.feasible else f"violations: {len(evaluation.violations)}"
     cost = f"cost {evaluation.objective:,.10g} · " if evaluation.HasField("objective") else ""
-    page.heading(name or "Layout", cost + verdict)
+    page.heading(picture.title, cost + verdict)
     page.footer([_key(sketch, links, broken), " · ".join(sketch.notes)])
-    root = beside(_earlier(sketch).root, page.root) if sketch.before else page.root
-    return ElementTree.tostring(root, encoding="unicode") + "\n"
+    return [_earlier(sketch).root, page.root] if sketch.before else [page.root]
 
 
 def _earlier(sketch: Sketch) -> Page:
@@ -48,15 +61,6 @@ def _earlier(sketch: Sketch) -> Page:
     page.heading("Before", "the layout as given")
     page.footer([])
     return page
-
-
-def _merged(links: list[Link]) -> list[Link]:
-    """One link for each pair of ends, the heaviest first."""
-    amounts: dict[tuple[Spot, Spot], float] = defaultdict(float)
-    for start, end, amount in links:
-        if amount > 0:
-            amounts[start, end] += amount
-    return sorted(((*ends, amount) for ends, amount in amounts.items()), key=lambda link: -link[2])
 
 
 def _key(sketch: Sketch, links: list[Link], broken: Collection[str]) -> str:

@@ -1,6 +1,8 @@
 """Reads job files and layouts, and writes messages as JSON."""
 
+import json
 import os
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import TypeVar
@@ -10,7 +12,7 @@ from google.protobuf.message import Message
 
 from floorwright.errors import refusal
 from floorwright.faults import Faults, printable, quoted
-from floorwright.formats import proto_json, qaplib, unequal_area
+from floorwright.formats import proto_json, proto_text, qaplib, unequal_area
 from floorwright.formats.text import read_text
 from floorwright.formats.words import Words, is_number
 from floorwright.operations import validate_problem
@@ -19,20 +21,24 @@ from floorwright.validation import validate_layout
 
 _M = TypeVar("_M", bound=Message)
 
+_BY_SUFFIX = {".json": "json", ".yaml": "yaml", ".yml": "yaml"} | dict.fromkeys(
+    (".txtpb", ".textproto", ".textpb", ".pbtxt", ".prototxt"), "text"
+)
+_TEXT_FIELD = re.compile(r"^\s*\w+\s*[{<]", re.MULTILINE)
+_YAML_KEY = re.compile(r"""^["']?\w+["']?\s*:""", re.MULTILINE)
+_RESULT_FIELD = re.compile(r"""(^|[\s{,])["']?(layout|status)["']?\s*[:{<]""")
+
 
 def read_problem(path: str | os.PathLike[str]) -> Problem:
     """Reads and validates a job file, a QAPLIB file or an unequal-area text file.
 
-    The content decides which it is. Raises InvalidInputError.
+    A job file is JSON, YAML or protobuf text. Raises InvalidInputError.
     """
     source = os.fspath(path)
     text = read_text(source)
     first, second, *_ = [*text.split(maxsplit=2), ""]
-    if text.lstrip()[0] in "{[" or (source.lower().endswith(".json") and not is_number(first)):
-        return _validated(proto_json.load(text, source), Problem(), validate_problem, source)
     if not is_number(first):
-        advice = "a job file starts with {, and a QAPLIB or unequal-area file with its size"
-        raise refusal("", f"starts with {quoted(first)}, but {advice}", source)
+        return parsed(text, source, Problem(), validate_problem)
     parse = unequal_area.parse if second.isalpha() else qaplib.parse
     problem, faults = parse(Words(text, source)), Faults()
     problem.name = printable(Path(source).stem)
@@ -44,13 +50,31 @@ def read_problem(path: str | os.PathLike[str]) -> Problem:
 def read_layout(path: str | os.PathLike[str]) -> Layout:
     """Reads a Layout, or the layout of a Result. Raises InvalidInputError."""
     source = os.fspath(path)
-    document = proto_json.load(read_text(source), source)
-    if not document.keys() & {"layout", "status"}:
-        return _validated(document, Layout(), validate_layout, source)
-    result = _validated(document, Result(), _validate_result, source)
+    text = read_text(source)
+    if _syntax(text, source) == "text":
+        is_result = bool(_RESULT_FIELD.search(re.sub(r'"(\\.|[^"\\])*"|#.*', "", text)))
+    else:
+        is_result = bool(_document(text, source).keys() & {"layout", "status"})
+    if not is_result:
+        return parsed(text, source, Layout(), validate_layout)
+    result = parsed(text, source, Result(), _validate_result)
     if not result.HasField("layout"):
         raise refusal("layout", "this result has no layout", source)
     return result.layout
+
+
+def parsed(text: str, source: str, message: _M, validate: Callable[[_M, Faults], None]) -> _M:
+    """Reports faults of form and of meaning together, but not one field twice."""
+    form, meaning = Faults(), Faults()
+    if _syntax(text, source) == "text":
+        proto_text.fill(message, text, source)
+    else:
+        proto_json.fill(message, _document(text, source), form)
+    validate(message, meaning)
+    unread = tuple(f"{fault.field}{mark}" for fault in form.found for mark in ".[")
+    form.found += [fault for fault in meaning.found if not f"{fault.field}.".startswith(unread)]
+    form.raise_if_any(source)
+    return message
 
 
 def to_json(message: Message, *, one_line: bool = False) -> str:
@@ -63,22 +87,55 @@ def to_json(message: Message, *, one_line: bool = False) -> str:
     )
 
 
+def to_job_file(problem: Problem) -> str:
+    """For people to edit: nothing that is unset, and an item or a flow on each line."""
+    rest = Problem()
+    rest.CopyFrom(problem)
+    del rest.flows[:]
+    document = json_format.MessageToDict(rest, preserving_proto_field_name=True)
+    text = json.JSONEncoder(ensure_ascii=False).encode
+
+    def spread(value: object, indent: str) -> str:
+        inner = indent + "  "
+        if isinstance(value, list) and isinstance(value[0], dict):
+            lines = f",\n{inner}".join(map(text, value))
+            return f"[\n{inner}{lines}\n{indent}]"
+        if isinstance(value, dict) and any(isinstance(one, list | dict) for one in value.values()):
+            pairs = (f"{text(key)}: {spread(one, inner)}" for key, one in value.items())
+            return f"{{\n{inner}" + f",\n{inner}".join(pairs) + f"\n{indent}}}"
+        return text(value)
+
+    flows = [  # by hand, as there may be a million
+        f'{{"source": {text(one.source)}, "target": {text(one.target)}, "amount": {one.amount!r}'
+        + (f', "source_port": {text(one.source_port)}' if one.source_port else "")
+        + (f', "target_port": {text(one.target_port)}}}' if one.target_port else "}")
+        for one in problem.flows
+    ]
+    fields = [f"{text(key)}: {spread(value, '  ')}" for key, value in document.items()]
+    fields += ['"flows": [\n    ' + ",\n    ".join(flows) + "\n  ]"] if flows else []
+    return "{\n  " + ",\n  ".join(fields) + "\n}"
+
+
+def _syntax(text: str, source: str) -> str:
+    by_name = _BY_SUFFIX.get(Path(source).suffix.lower())
+    if by_name or text.lstrip()[0] in "{[":
+        return by_name or "json"
+    if _TEXT_FIELD.search(text):
+        return "text"
+    if _YAML_KEY.search(text):
+        return "yaml"
+    advice = "is no JSON, YAML or protobuf text; a table needs `floorwright import` first"
+    raise refusal("", f"starts with {quoted(text.split(maxsplit=1)[0])}, and {advice}", source)
+
+
+def _document(text: str, source: str) -> proto_json.Document:
+    if _syntax(text, source) == "json":
+        return proto_json.load(text, source)
+    from floorwright.formats import yaml_text  # keeps the client quick to import
+
+    return yaml_text.load(text, source)
+
+
 def _validate_result(result: Result, faults: Faults) -> None:
     with faults.within("layout"):
         validate_layout(result.layout, faults)
-
-
-def _validated(
-    document: proto_json.Document,
-    message: _M,
-    validate: Callable[[_M, Faults], None],
-    source: str,
-) -> _M:
-    """Reports faults of form and of meaning together, but not one field twice."""
-    form, meaning = Faults(), Faults()
-    proto_json.fill(message, document, form)
-    validate(message, meaning)
-    unread = tuple(f"{fault.field}{mark}" for fault in form.found for mark in ".[")
-    form.found += [fault for fault in meaning.found if not f"{fault.field}.".startswith(unread)]
-    form.raise_if_any(source)
-    return message

@@ -1,35 +1,39 @@
 """Reads proto3 JSON and lists every fault, where protobuf's own parser stops at the first.
 
-That parser still decides what is valid and what it means. Only when it objects is the document
-walked field by field, handing it one value at a time.
+That parser still decides what a value means, unless it is plainly a text or a number. Beyond it, an
+enum may be written short, and a bare number is a constant distribution.
 """
 
 import json
+import math
 from collections import Counter
 from typing import Any
 
 from google.protobuf import json_format
-from google.protobuf.descriptor import FieldDescriptor
+from google.protobuf.descriptor import EnumDescriptor, FieldDescriptor
 from google.protobuf.message import Message
 
 from floorwright.errors import refusal
 from floorwright.faults import Faults, joined, quoted
+from floorwright.v1 import Distribution
 
 Document = dict[str, Any]
 
 _REFUSALS = (json_format.ParseError, ValueError, TypeError, OverflowError, SystemError)
+_TRUTHS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+
+
+class Word(str):
+    """Text without quotes, as in YAML or on a command line. Its field decides what it is."""
 
 
 class _Ambiguous:
     """Stands in for a value that must not be guessed at."""
 
-    def __init__(self, reason: str) -> None:
-        self.reason = reason
-
 
 def load(text: str, source: str) -> Document:
     try:
-        document = json.loads(text, object_pairs_hook=_object)
+        document = json.loads(text, object_pairs_hook=from_pairs)
     except json.JSONDecodeError as error:
         cut_off = not text[error.pos :].strip()
         cause = "the file ends too early" if cut_off else error.msg.removesuffix(" at")
@@ -42,54 +46,60 @@ def load(text: str, source: str) -> Document:
     return document
 
 
-def fill(message: Message, document: Document, faults: Faults) -> None:
-    """Sets every field that can be read, and adds a fault for each that cannot."""
-    if not (_is_plain(message.DESCRIPTOR, document) and _parses(message, document)):
-        message.Clear()
-        _fill_by_field(message, document, "", faults)
-
-
-def _object(pairs: list[tuple[str, Any]]) -> Document:
+def from_pairs(pairs: list[tuple[str, Any]]) -> Document:
     document = dict(pairs)
     if len(document) < len(pairs):
         for key, count in Counter(key for key, _ in pairs).items():
             if count > 1:
-                document[key] = _Ambiguous("is given more than once")
+                document[key] = _Ambiguous()
     return document
 
 
-def _is_plain(descriptor: Any, document: Any) -> bool:
-    """False for what protobuf would take too kindly: true as 1, [] as {}, a field spelt twice."""
+def fill(message: Message, document: Any, faults: Faults, path: str = "") -> None:
+    """Sets every field that can be read, and adds a fault for each that cannot."""
+    if isinstance(message, Distribution) and not isinstance(document, dict | list):
+        document = {"constant": document}
+    if message.DESCRIPTOR.full_name.startswith("google.protobuf."):
+        if not _parses(message, document):
+            faults.add(path, f"cannot be {_shown(document)}")
+        return
     if not isinstance(document, dict):
-        return False
+        faults.add(path, f"must be an object, not {_shown(document)}")
+        return
+    descriptor: Any = message.DESCRIPTOR
+    fields = descriptor.fields_by_name
     for key, value in document.items():
-        field = descriptor.fields_by_name.get(key)
+        name = key if key.isascii() else ""
+        field = fields.get(name) or descriptor.fields_by_camelcase_name.get(name)
         if field is None:
-            field = descriptor.fields_by_camelcase_name.get(key)
-            if field is None or field.name in document:
-                return False
-        if value is None or (type(value) in (str, int, float) and field.message_type is None):
-            continue
-        items = value if isinstance(value, list) and field.is_repeated else [value]
-        if field.message_type is None or _is_map(field):
-            if not all(_suits(field, item) for item in items):
-                return False
-        elif not all(_is_plain(field.message_type, item) for item in items):
-            return False
-    return True
+            name = key if key.isidentifier() and len(key) <= 60 else quoted(key)
+            faults.add(joined(path, name), f"unknown field{faults.suggestion(key, list(fields))}")
+        elif isinstance(value, _Ambiguous) or (key != field.name and field.name in document):
+            faults.add(joined(path, field.name), "is given more than once")
+        elif (oneof := field.containing_oneof) and (rival := message.WhichOneof(oneof.name)):
+            if value is not None:
+                faults.add(joined(path, field.name), f"cannot be given together with {rival}")
+        elif _is_plain(field, value) and not field.is_repeated:
+            setattr(message, field.name, value)
+        elif value is not None:
+            _fill_field(message, field, value, joined(path, field.name), faults)
 
 
-def _suits(field: FieldDescriptor, value: Any) -> bool:
-    if isinstance(value, _Ambiguous):
-        return False
-    return not isinstance(value, bool) or field.type == FieldDescriptor.TYPE_BOOL
+def enum_name(enum: EnumDescriptor, text: str) -> str:
+    """The full name for `top`, `Top` or `WALL_TOP`; an unknown one comes back as it is."""
+    prefix = enum.values[0].name.removesuffix("UNSPECIFIED")
+    name = prefix + text.strip().upper().replace(" ", "_").replace("-", "_").removeprefix(prefix)
+    return name if name.isascii() and name in enum.values_by_name else text
 
 
-def _is_map(field: FieldDescriptor) -> bool:
-    return field.message_type is not None and bool(field.message_type.GetOptions().map_entry)
+def _is_plain(field: FieldDescriptor, value: Any) -> bool:
+    if field.type == FieldDescriptor.TYPE_STRING:
+        return isinstance(value, str) and (value.isascii() or value.isprintable())
+    is_number = type(value) in (int, float)
+    return field.type == FieldDescriptor.TYPE_DOUBLE and is_number and abs(value) < 1e300
 
 
-def _parses(message: Message, document: Document) -> bool:
+def _parses(message: Message, document: Any) -> bool:
     try:
         json_format.ParseDict(document, message)
     except _REFUSALS:
@@ -97,56 +107,50 @@ def _parses(message: Message, document: Document) -> bool:
     return True
 
 
-def _fill_by_field(message: Message, document: Any, path: str, faults: Faults) -> None:
-    if not isinstance(document, dict):
-        faults.add(path, f"must be an object, not {_shown(document)}")
-        return
-    descriptor: Any = message.DESCRIPTOR
-    for key, value in document.items():
-        field = descriptor.fields_by_name.get(key) or descriptor.fields_by_camelcase_name.get(key)
-        if field is None:
-            name = key if key.isidentifier() and len(key) <= 60 else quoted(key)
-            hint = faults.suggestion(key, [known.name for known in descriptor.fields])
-            faults.add(joined(path, name), f"unknown field{hint}")
-        elif key != field.name and field.name in document:
-            faults.add(joined(path, field.name), "is given more than once")
-        elif value is not None:
-            _fill_field(message, field, value, joined(path, field.name), faults)
-
-
 def _fill_field(
     message: Message, field: FieldDescriptor, value: Any, path: str, faults: Faults
 ) -> None:
-    oneof = field.containing_oneof
-    if isinstance(value, _Ambiguous):
-        faults.add(path, value.reason)
-    elif oneof is not None and (rival := message.WhichOneof(oneof.name)):
-        faults.add(path, f"cannot be given together with {rival}")
-    elif _is_map(field):
-        if not _parses(message, {field.name: value}):
+    held = getattr(message, field.name)
+    if field.message_type is not None and field.message_type.GetOptions().map_entry:
+        if not (isinstance(value, dict) and _parses(message, {field.name: value})):
             faults.add(path, "must be an object with one text for each key")
     elif field.is_repeated and not isinstance(value, list):
         faults.add(path, f"must be a list, not {_shown(value)}")
     elif field.is_repeated and field.message_type is not None:
         for index, item in enumerate(value):
-            _fill_by_field(getattr(message, field.name).add(), item, f"{path}[{index}]", faults)
+            fill(held.add(), item, faults, f"{path}[{index}]")
     elif field.is_repeated:
         for index, item in enumerate(value):
-            single = type(message)()
-            if not (_suits(field, item) and _parses(single, {field.name: [item]})):
+            if _is_plain(field, item):
+                held.append(item)
+            elif _takes(single := type(message)(), field, item):
+                message.MergeFrom(single)
+            else:
                 faults.add(f"{path}[{index}]", _expectation(field, item, faults))
-                getattr(single, field.name).append("" if field.type == field.TYPE_STRING else 0)
-            message.MergeFrom(single)
+                held.append("" if field.type == field.TYPE_STRING else 0)
     elif field.message_type is not None:
-        getattr(message, field.name).SetInParent()
-        _fill_by_field(getattr(message, field.name), value, path, faults)
-    elif not (_suits(field, value) and _parses(message, {field.name: value})):
+        held.SetInParent()
+        fill(held, value, faults, path)
+    elif not _takes(message, field, value):
         faults.add(path, _expectation(field, value, faults))
+
+
+def _takes(message: Message, field: FieldDescriptor, value: Any) -> bool:
+    """Protobuf would take true for 1."""
+    if field.type == field.TYPE_BOOL and isinstance(value, Word):
+        value = _TRUTHS.get(value.lower(), value)
+    elif field.enum_type is not None and isinstance(value, str):
+        value = enum_name(field.enum_type, value)
+    elif isinstance(value, bool) and field.type != field.TYPE_BOOL:
+        return False
+    if isinstance(value, float) and not math.isfinite(value):
+        return False
+    return _parses(message, {field.name: [value] if field.is_repeated else value})
 
 
 def _expectation(field: FieldDescriptor, value: Any, faults: Faults) -> str:
     if field.enum_type is not None:
-        names = [known.name for known in field.enum_type.values]
+        names = [known.name for known in field.enum_type.values[1:]]
         return f"unknown value {_shown(value)}{faults.suggestion(str(value), names)}"
     wanted = {
         field.TYPE_STRING: "text in quotes",

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from floorwright import limits
 from floorwright.errors import refusal
+from floorwright.faults import quoted
 
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
 _MARKS = (
@@ -16,6 +17,10 @@ _MARKS = (
 
 
 def read_text(path: str) -> str:
+    return decoded(read_bytes(path), path)
+
+
+def read_bytes(path: str) -> bytes:
     try:
         with Path(path).open("rb") as file:
             data = file.read(limits.MAX_FILE_BYTES + 1)
@@ -23,13 +28,24 @@ def read_text(path: str) -> str:
         raise refusal("", f"cannot be read: {error.strerror}", path) from None
     if len(data) > limits.MAX_FILE_BYTES:
         raise refusal("", f"exceeds the limit of {limits.MAX_FILE_BYTES // 2**20} MiB", path)
-    encoding = _encoding(data)
+    return data
+
+
+def decoded(data: bytes, path: str, encoding: str = "", notes: list[str] | None = None) -> str:
+    """With `notes` to say so in, what is not Unicode is taken for Windows-1252."""
+    marked = _encoding(data)
+    chosen = encoding if encoding and marked == "utf-8" and data[:3] != codecs.BOM_UTF8 else marked
     try:
-        text = data.decode(encoding).lstrip("\ufeff").removesuffix("\x1a")
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        advice = f"byte 0x{data[error.start]:02x} is not {encoding.upper()}; save the file as UTF-8"
-        raise refusal(f"line {line}", advice, path) from None
+        text = data.decode(chosen).lstrip("\ufeff").removesuffix("\x1a")
+    except LookupError:
+        raise refusal("--encoding", f"{quoted(encoding)} is not known; try cp1252") from None
+    except UnicodeError as error:
+        if notes is not None and not encoding and chosen == "utf-8":
+            notes.append(f"{path}: not UTF-8, so read as Windows-1252; --encoding chooses another")
+            return decoded(data, path, "cp1252")
+        at = getattr(error, "start", 0)
+        advice = f"byte 0x{data[at]:02x} is not {chosen.upper()}; save the file as UTF-8"
+        raise refusal(f"line {data.count(10, 0, at) + 1}", advice, path) from None
     if not text.strip():
         raise refusal("", "is empty", path)
     return text.replace("\r\n", "\n").replace("\r", "\n")

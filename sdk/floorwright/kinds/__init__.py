@@ -1,10 +1,11 @@
 """The registry of kinds: how each is validated, checked and sketched."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, replace
 
 from floorwright.drawing.sketch import Sketch
 from floorwright.faults import Faults
+from floorwright.inspection import Trip
 from floorwright.kinds import (
     aisle_validation,
     aisles,
@@ -18,6 +19,7 @@ from floorwright.kinds import (
     simulation_validation,
     slots,
 )
+from floorwright.moves import move_costs, moves
 from floorwright.simulation import Guideway
 from floorwright.v1 import Evaluation, Layout, Problem
 
@@ -29,6 +31,7 @@ class Kind:
     validate: Callable[[Problem, Faults], None]
     item_ids: Callable[[Problem], Collection[str]]
     check: Callable[[Problem, Layout], Evaluation]
+    trips: Callable[[Problem, Layout], Iterable[Trip]]
     sketch: Callable[[Problem, Layout], Sketch]
     # For a kind with aisles, of a feasible layout.
     guideway: Callable[[Problem, Layout], Guideway] | None = None
@@ -36,25 +39,40 @@ class Kind:
 
 KINDS = {
     "equipment_layout": Kind(
-        equipment_validation.validate, equipment.item_ids, equipment.check, equipment.sketch
+        equipment_validation.validate,
+        equipment.item_ids,
+        equipment.check,
+        equipment.trips,
+        equipment.sketch,
     ),
-    "process_layout": Kind(process.validate, process.item_ids, process.check, process.sketch),
+    "process_layout": Kind(
+        process.validate, process.item_ids, process.check, process.trips, process.sketch
+    ),
     "aisle_layout": Kind(
-        aisle_validation.validate, aisles.item_ids, aisles.check, aisles.sketch, aisles.guideway
+        aisle_validation.validate,
+        aisles.item_ids,
+        aisles.check,
+        aisles.trips,
+        aisles.sketch,
+        aisles.guideway,
     ),
-    "block_layout": Kind(blocks.validate, blocks.item_ids, blocks.check, blocks.sketch),
+    "block_layout": Kind(
+        blocks.validate, blocks.item_ids, blocks.check, blocks.trips, blocks.sketch
+    ),
     "aisle_network": Kind(
         network_validation.validate,
         networks.item_ids,
         networks.check,
+        networks.trips,
         networks.sketch,
         networks.guideway,
     ),
-    "slot_layout": Kind(slots.validate, slots.item_ids, slots.check, slots.sketch),
+    "slot_layout": Kind(slots.validate, slots.item_ids, slots.check, slots.trips, slots.sketch),
     "simulated_layout": Kind(
         simulation_validation.validate,
         simulated.item_ids,
         simulated.check,
+        simulated.trips,
         simulated.sketch,
         simulated.guideway,
     ),
@@ -74,3 +92,11 @@ def kind_of(problem: Problem) -> Kind:
     if asks_for_aisles(problem):
         return replace(KINDS["aisle_network"], validate=network_validation.validate_blocks)
     return KINDS[kind_name(problem)]
+
+
+def judge(problem: Problem, layout: Layout) -> Evaluation:
+    """The kind's verdict, with the cost of moving on top."""
+    verdict = kind_of(problem).check(problem, layout)
+    if problem.HasField("current") and move_costs(problem):
+        verdict.objective += sum(move.cost for move in moves(problem, layout))
+    return verdict

@@ -8,7 +8,7 @@ from itertools import accumulate
 from floorwright.drawing.sketch import Gate, Marker, Road, Route, Shape, Sketch, Spot
 from floorwright.faults import quoted
 from floorwright.flows import all_flows
-from floorwright.inspection import Inspection, centre, covered_area, edges
+from floorwright.inspection import Inspection, Trip, centre, covered_area, edges, handling_cost
 from floorwright.kinds.aisle_chain import Chain, Stop, doors_in_order, frame_of
 from floorwright.simulation import Guideway
 from floorwright.v1 import (
@@ -41,11 +41,17 @@ def check(problem: Problem, layout: Layout) -> Evaluation:
     _carry_their_traffic(problem, chain, _traffic(problem, chain, stops), inspection)
     aisles = [frame_of(problem).rect(chain.rect(at)) for at in range(len(chain))]
     inspection.share_the_floor(rects.items(), aisles)
-    verdict = inspection.verdict(
-        sum(amount * chain.distance(one, other) for one, other, amount in _trips(problem, stops))
-    )
+    verdict = inspection.verdict(handling_cost(trips(problem, layout)))
     verdict.report.floor_shares.CopyFrom(_shares(problem, rects, aisles))
     return verdict
+
+
+def trips(problem: Problem, layout: Layout) -> Iterator[Trip]:
+    chain = Chain.of(problem, layout)
+    stops = _stops(problem, layout, chain, Inspection(problem.floor))
+    for flow in all_flows(problem):
+        if flow.source in stops and flow.target in stops:
+            yield flow, chain.distance(stops[flow.source], stops[flow.target])
 
 
 def sketch(problem: Problem, layout: Layout) -> Sketch:
@@ -53,7 +59,7 @@ def sketch(problem: Problem, layout: Layout) -> Sketch:
     stops = _stops(problem, layout, chain, Inspection(problem.floor))
     fixed = {one.id for one in problem.aisle_layout.facilities if one.HasField("fixed")}
     amounts: dict[tuple[Stop, Stop], float] = defaultdict(float)
-    for one, other, amount in _trips(problem, stops):
+    for one, other, amount in _links(problem, stops):
         amounts[min(one, other), max(one, other)] += amount
     routes = []
     for number, ((one, other), amount) in enumerate(amounts.items()):
@@ -208,7 +214,7 @@ def _carry_their_traffic(
             inspection.report(Rule.RULE_AISLE, [], text, needed - width)
 
 
-def _trips(problem: Problem, stops: Mapping[str, Stop]) -> Iterator[tuple[Stop, Stop, float]]:
+def _links(problem: Problem, stops: Mapping[str, Stop]) -> Iterator[tuple[Stop, Stop, float]]:
     for flow in all_flows(problem):
         if flow.source in stops and flow.target in stops:
             yield stops[flow.source], stops[flow.target], flow.amount
@@ -216,7 +222,7 @@ def _trips(problem: Problem, stops: Mapping[str, Stop]) -> Iterator[tuple[Stop, 
 
 def _traffic(problem: Problem, chain: Chain, stops: Mapping[str, Stop]) -> list[float]:
     changes = [0.0] * (len(chain) + 1)
-    for one, other, amount in _trips(problem, stops):
+    for one, other, amount in _links(problem, stops):
         changes[min(one.aisle, other.aisle)] += amount
         changes[max(one.aisle, other.aisle) + 1] -= amount
     return [max(0.0, amount) for amount in accumulate(changes[:-1])]

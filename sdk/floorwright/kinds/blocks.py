@@ -5,10 +5,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 
 from floorwright import limits
-from floorwright.drawing.sketch import Link, Shape, Sketch, links_between
+from floorwright.drawing.sketch import Shape, Sketch, Spot, links_between
 from floorwright.faults import Faults
 from floorwright.flows import all_flows
-from floorwright.inspection import Inspection, centre, edges
+from floorwright.inspection import Inspection, Trip, centre, edges, handling_cost, trips_between
 from floorwright.v1 import BlockLayout, Evaluation, Layout, Problem, Rect, Rule
 from floorwright.validation import validate_floor, validate_items, validate_rect, validate_traffic
 
@@ -58,13 +58,12 @@ def check(problem: Problem, layout: Layout) -> Evaluation:
     inspection.share_the_floor(rects.items())
     if blocks.structure == BlockLayout.STRUCTURE_BAYS:
         _stand_in_bays(rects, layout, inspection)
-    straight = blocks.metric == BlockLayout.METRIC_EUCLIDEAN
-    return inspection.verdict(
-        sum(
-            amount * (math.hypot(x - u, y - v) if straight else abs(x - u) + abs(y - v))
-            for (x, y), (u, v), amount in _links(problem, rects)
-        )
-    )
+    return inspection.verdict(handling_cost(trips(problem, layout)))
+
+
+def trips(problem: Problem, layout: Layout) -> Iterator[Trip]:
+    straight = problem.block_layout.metric == BlockLayout.METRIC_EUCLIDEAN
+    return trips_between(all_flows(problem), _centres(layout), straight=straight)
 
 
 def sketch(problem: Problem, layout: Layout) -> Sketch:
@@ -72,7 +71,7 @@ def sketch(problem: Problem, layout: Layout) -> Sketch:
     return Sketch(
         floor=problem.floor,
         shapes=[Shape(one.id, one.rects, one.id in fixed) for one in layout.placements],
-        links=_links(problem, {one.id: one.rects[0] for one in layout.placements if one.rects}),
+        links=links_between(all_flows(problem), _centres(layout)),
     )
 
 
@@ -129,5 +128,5 @@ def _bays(
     return [sorted(bay, key=lambda name: boxes[name][1 - axis]) for bay in bays], clashes
 
 
-def _links(problem: Problem, rects: Mapping[str, Rect]) -> list[Link]:
-    return links_between(all_flows(problem), {name: centre(rect) for name, rect in rects.items()})
+def _centres(layout: Layout) -> dict[str, Spot]:
+    return {one.id: centre(one.rects[0]) for one in layout.placements if one.rects}

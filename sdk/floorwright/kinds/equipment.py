@@ -2,11 +2,20 @@
 
 from collections.abc import Iterator, Mapping
 
-from floorwright.drawing.sketch import Link, Marker, Shape, Sketch, Spot
+from floorwright.drawing.sketch import Marker, Shape, Sketch, Spot
 from floorwright.faults import quoted
 from floorwright.flows import all_flows
-from floorwright.inspection import Inspection, centre, edges, gap
-from floorwright.v1 import EquipmentLayout, Evaluation, Layout, Placement, Position, Problem, Rule
+from floorwright.inspection import Inspection, Trip, centre, edges, gap, handling_cost
+from floorwright.v1 import (
+    EquipmentLayout,
+    Evaluation,
+    Flow,
+    Layout,
+    Placement,
+    Position,
+    Problem,
+    Rule,
+)
 
 Unit = EquipmentLayout.Unit
 Structure = EquipmentLayout.Structure
@@ -41,11 +50,16 @@ def check(problem: Problem, layout: Layout) -> Evaluation:
                     f"are {max(apart, 0):g} apart, but need {clearance.distance:g}",
                     clearance.distance - apart,
                 )
-    handling = sum(
-        amount * (abs(start[0] - end[0]) + abs(start[1] - end[1]))
-        for start, end, amount in _links(problem, chosen, _ports(units, placed))
-    )
+    handling = handling_cost(trips(problem, layout))
     return inspection.verdict(handling + sum(structure.cost for structure in chosen))
+
+
+def trips(problem: Problem, layout: Layout) -> Iterator[Trip]:
+    plant = problem.equipment_layout
+    chosen = _chosen_structures(plant, layout, Inspection(problem.floor))
+    ports = _ports(_existing_units(plant, chosen), {one.id: one for one in layout.placements})
+    for flow, (x, y), (u, v) in _links(problem, chosen, ports):
+        yield flow, abs(x - u) + abs(y - v)
 
 
 def sketch(problem: Problem, layout: Layout) -> Sketch:
@@ -57,7 +71,7 @@ def sketch(problem: Problem, layout: Layout) -> Sketch:
         floor=problem.floor,
         shapes=[Shape(one.id, one.rects, one.id in fixed) for one in layout.placements],
         markers=[Marker(spot, f"{unit}: {port}") for (unit, port), spot in ports.items() if port],
-        links=list(_links(problem, chosen, ports)),
+        links=[(start, end, flow.amount) for flow, start, end in _links(problem, chosen, ports)],
         notes=[f"{cluster}: {name}" for cluster, name in sorted(layout.structures.items())],
     )
 
@@ -127,10 +141,10 @@ def _ports(
 
 def _links(
     problem: Problem, chosen: list[Structure], ports: Mapping[tuple[str, str], Spot]
-) -> Iterator[Link]:
+) -> Iterator[tuple[Flow, Spot, Spot]]:
     for flows in (all_flows(problem), *(structure.flows for structure in chosen)):
         for flow in flows:
             start = ports.get((flow.source, flow.source_port))
             end = ports.get((flow.target, flow.target_port))
             if start and end:
-                yield start, end, flow.amount
+                yield flow, start, end

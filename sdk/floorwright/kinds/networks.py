@@ -8,7 +8,7 @@ from floorwright import limits
 from floorwright.bays import network_of
 from floorwright.drawing.sketch import Marker, Road, Shape, Sketch, Spot, links_between
 from floorwright.flows import all_flows
-from floorwright.inspection import Frame, Inspection, edges, gap
+from floorwright.inspection import Frame, Inspection, Trip, edges, gap, handling_cost
 from floorwright.kinds.aisle_graph import AisleGraph, Segment
 from floorwright.kinds.blocks import breaks_limits
 from floorwright.simulation import Guideway, vehicle_widths
@@ -32,7 +32,7 @@ def check(problem: Problem, layout: Layout) -> Evaluation:
     elif len(rects) == len(network.departments):
         _keep_their_order(network, rects, inspection)
         _keep_the_ring(network, rects, graph, length, inspection)
-    handling = _handling(problem, rects, pickups, graph, inspection)
+    handling = handling_cost(_trips(problem, rects, pickups, graph, inspection))
     verdict = inspection.verdict(handling + network.cost_per_length * length)
     report = verdict.report.network
     report.handling_cost, report.aisle_length = handling, length
@@ -40,6 +40,13 @@ def check(problem: Problem, layout: Layout) -> Evaluation:
     for name, change in changes.items():
         report.area_changes.add(id=name, change=change)
     return verdict
+
+
+def trips(problem: Problem, layout: Layout) -> list[Trip]:
+    inspection, pickups = Inspection(problem.floor), _pickups(layout)
+    rects = inspection.single_rects(inspection.placements(layout, item_ids(problem)))
+    graph = AisleGraph(_segments(layout, {}, inspection), pickups.values(), inspection.tolerance)
+    return _trips(problem, rects, pickups, graph, inspection)
 
 
 def sketch(problem: Problem, layout: Layout) -> Sketch:
@@ -211,13 +218,13 @@ def _pickups(layout: Layout) -> dict[str, Spot]:
     }
 
 
-def _handling(
+def _trips(
     problem: Problem,
     rects: Mapping[str, Rect],
     pickups: Mapping[str, Spot],
     graph: AisleGraph,
     inspection: Inspection,
-) -> float:
+) -> list[Trip]:
     reached = {}
     for name, rect in rects.items():
         if name not in pickups or not graph.holds(pickups[name]):
@@ -233,8 +240,8 @@ def _handling(
     for one, other in pairwise(reached):
         if nodes[other] not in paths[one]:
             inspection.report(Rule.RULE_ACCESS, [one, other], "are not joined by the aisles")
-    return sum(
-        flow.amount * paths[flow.source][nodes[flow.target]][0]
+    return [
+        (flow, paths[flow.source][nodes[flow.target]][0])
         for flow in all_flows(problem)
         if nodes.get(flow.target) in paths.get(flow.source, ())
-    )
+    ]

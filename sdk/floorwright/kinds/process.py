@@ -8,7 +8,7 @@ from floorwright import limits
 from floorwright.drawing.sketch import Marker, Shape, Sketch, Spot, links_between
 from floorwright.faults import Faults
 from floorwright.flows import all_flows
-from floorwright.inspection import Inspection, centre, edges
+from floorwright.inspection import Inspection, Trip, centre, edges, handling_cost, trips_between
 from floorwright.v1 import Evaluation, Layout, Placement, Problem, ProcessLayout, Rect, Rule
 from floorwright.validation import validate_floor, validate_items, validate_rect, validate_traffic
 
@@ -47,12 +47,13 @@ def check(problem: Problem, layout: Layout) -> Evaluation:
         if placement.machine_rects and not _holds_its_machines(problem, department, placement):
             inspection.report(Rule.RULE_SHAPE, [department.id], "does not hold its machine_rects")
     inspection.share_the_floor((name, rect) for name, one in placed.items() for rect in one.rects)
-    links = links_between(all_flows(problem), _centroids(placed))
-    verdict = inspection.verdict(
-        sum(amount * (abs(x - u) + abs(y - v)) for (x, y), (u, v), amount in links)
-    )
+    verdict = inspection.verdict(handling_cost(trips(problem, layout)))
     verdict.report.uniform_flow_cost = _uniform_flow_cost(problem, placed)
     return verdict
+
+
+def trips(problem: Problem, layout: Layout) -> Iterator[Trip]:
+    return trips_between(all_flows(problem), _centroids({one.id: one for one in layout.placements}))
 
 
 def sketch(problem: Problem, layout: Layout) -> Sketch:

@@ -1,11 +1,13 @@
 """What a simulated layout means: its checker and its sketch. Its cost takes a simulation."""
 
 import math
+from collections.abc import Iterator
 
 from floorwright.drawing.sketch import Marker, Road, Shape, Sketch, aisle_rect
 from floorwright.faults import quoted
+from floorwright.flows import all_flows
 from floorwright.grid import Grid, aisles_in_order, grid_of, grids_of
-from floorwright.inspection import Inspection, edges
+from floorwright.inspection import Inspection, Trip, edges
 from floorwright.simulation import Guideway
 from floorwright.v1 import Evaluation, Layout, Problem, Rule
 
@@ -33,6 +35,16 @@ def check(problem: Problem, layout: Layout) -> Evaluation:
             )
             inspection.report(Rule.RULE_SHAPE, [one.id], text, off)
     return inspection.verdict(None)
+
+
+def trips(problem: Problem, layout: Layout) -> Iterator[Trip]:
+    """The loaded trips, by their shortest ways. They explain the cost, but are not the cost."""
+    stops, crossings = guideway(problem, layout).stops, grid_of(problem, layout).x.middles
+    for flow in all_flows(problem):
+        if flow.source in stops and flow.target in stops:
+            (x, y), (u, v) = stops[flow.source], stops[flow.target]
+            ways = (abs(x - at) + abs(u - at) for at in (crossings if y != v else [x]))
+            yield flow, min(ways) + abs(y - v)
 
 
 def guideway(problem: Problem, layout: Layout) -> Guideway:

@@ -2,14 +2,14 @@
 
 import math
 import statistics
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from floorwright import limits
 from floorwright.drawing.sketch import Shape, Sketch, Spot, links_between
 from floorwright.faults import Faults
 from floorwright.flows import all_flows
-from floorwright.inspection import Inspection
+from floorwright.inspection import Inspection, Trip, handling_cost, trips_between
 from floorwright.v1 import Evaluation, Floor, Layout, Problem, Rect, SlotLayout
 from floorwright.validation import validate_floor, validate_items, validate_traffic
 
@@ -47,19 +47,26 @@ def validate(problem: Problem, faults: Faults) -> None:
 
 
 def check(problem: Problem, layout: Layout) -> Evaluation:
-    inspection, slots = Inspection(problem.floor), list(problem.slot_layout.slots)
-    taken = _taken_slots(problem, layout, inspection)
-    rows, cost = [slot.distances for slot in slots], 0.0
-    for flow in all_flows(problem):
-        start, end = taken.get(flow.source), taken.get(flow.target)
-        if start is None or end is None:
-            continue
-        if rows[start]:
-            cost += flow.amount * rows[start][end]
-        else:
-            one, other = slots[start], slots[end]
-            cost += flow.amount * (abs(one.x - other.x) + abs(one.y - other.y))
-    return inspection.verdict(cost)
+    inspection = Inspection(problem.floor)
+    _taken_slots(problem, layout, inspection)
+    return inspection.verdict(handling_cost(trips(problem, layout)))
+
+
+def trips(problem: Problem, layout: Layout) -> Iterator[Trip]:
+    slots, taken = (
+        problem.slot_layout.slots,
+        _taken_slots(problem, layout, Inspection(problem.floor)),
+    )
+    if not slots[0].distances:
+        spots = {name: (slots[at].x, slots[at].y) for name, at in taken.items()}
+        return trips_between(all_flows(problem), spots)
+    rows = [slot.distances for slot in slots]
+    ends = ((flow, taken.get(flow.source), taken.get(flow.target)) for flow in all_flows(problem))
+    return (
+        (flow, rows[one][other])
+        for flow, one, other in ends
+        if one is not None and other is not None
+    )
 
 
 def sketch(problem: Problem, layout: Layout) -> Sketch:

@@ -3,6 +3,7 @@
 from floorwright.v1.aisle_layout_pb2 import AisleLayout
 from floorwright.v1.aisle_network_pb2 import AisleNetwork
 from floorwright.v1.block_layout_pb2 import BlockLayout
+from floorwright.v1.comparison_pb2 import Comparison
 from floorwright.v1.equipment_layout_pb2 import EquipmentLayout
 from floorwright.v1.flow_pb2 import Distribution, Flow, Product
 from floorwright.v1.geometry_pb2 import Floor, Point, Position, Rect
@@ -23,6 +24,7 @@ __all__ = [
     "AisleNetwork",
     "Bay",
     "BlockLayout",
+    "Comparison",
     "Distribution",
     "EquipmentLayout",
     "Evaluation",

@@ -25,7 +25,7 @@ _sym_db = _symbol_database.Default()
 from floorwright.v1 import geometry_pb2 as floorwright_dot_v1_dot_geometry__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n!floorwright/v1/block_layout.proto\x12\x0e\x66loorwright.v1\x1a\x1d\x66loorwright/v1/geometry.proto\"\xd8\x05\n\x0b\x42lockLayout\x12;\n\x0b\x64\x65partments\x18\x01 \x03(\x0b\x32&.floorwright.v1.BlockLayout.Department\x12\x32\n\x06metric\x18\x02 \x01(\x0e\x32\".floorwright.v1.BlockLayout.Metric\x12\x38\n\tstructure\x18\x03 \x01(\x0e\x32%.floorwright.v1.BlockLayout.Structure\x12\x32\n\x06\x61isles\x18\x04 \x01(\x0b\x32\".floorwright.v1.BlockLayout.Aisles\x1aw\n\nDepartment\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0c\n\x04\x61rea\x18\x02 \x01(\x01\x12\x18\n\x10max_aspect_ratio\x18\x03 \x01(\x01\x12\x10\n\x08min_side\x18\x04 \x01(\x01\x12#\n\x05\x66ixed\x18\x05 \x01(\x0b\x32\x14.floorwright.v1.Rect\x1a\xd0\x01\n\x06\x41isles\x12\x1d\n\x10height_allowance\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x1c\n\x0fwidth_allowance\x18\x02 \x01(\x01H\x01\x88\x01\x01\x12\x1a\n\rmax_area_loss\x18\x03 \x01(\x01H\x02\x88\x01\x01\x12\x19\n\x11max_length_factor\x18\x04 \x01(\x01\x12\x17\n\x0f\x63ost_per_length\x18\x05 \x01(\x01\x42\x13\n\x11_height_allowanceB\x12\n\x10_width_allowanceB\x10\n\x0e_max_area_loss\"N\n\x06Metric\x12\x16\n\x12METRIC_UNSPECIFIED\x10\x00\x12\x16\n\x12METRIC_RECTILINEAR\x10\x01\x12\x14\n\x10METRIC_EUCLIDEAN\x10\x02\"N\n\tStructure\x12\x19\n\x15STRUCTURE_UNSPECIFIED\x10\x00\x12\x12\n\x0eSTRUCTURE_FREE\x10\x01\x12\x12\n\x0eSTRUCTURE_BAYS\x10\x02\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n!floorwright/v1/block_layout.proto\x12\x0e\x66loorwright.v1\x1a\x1d\x66loorwright/v1/geometry.proto\"\xec\x05\n\x0b\x42lockLayout\x12;\n\x0b\x64\x65partments\x18\x01 \x03(\x0b\x32&.floorwright.v1.BlockLayout.Department\x12\x32\n\x06metric\x18\x02 \x01(\x0e\x32\".floorwright.v1.BlockLayout.Metric\x12\x38\n\tstructure\x18\x03 \x01(\x0e\x32%.floorwright.v1.BlockLayout.Structure\x12\x32\n\x06\x61isles\x18\x04 \x01(\x0b\x32\".floorwright.v1.BlockLayout.Aisles\x1a\x8a\x01\n\nDepartment\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0c\n\x04\x61rea\x18\x02 \x01(\x01\x12\x18\n\x10max_aspect_ratio\x18\x03 \x01(\x01\x12\x10\n\x08min_side\x18\x04 \x01(\x01\x12#\n\x05\x66ixed\x18\x05 \x01(\x0b\x32\x14.floorwright.v1.Rect\x12\x11\n\tmove_cost\x18\x06 \x01(\x01\x1a\xd0\x01\n\x06\x41isles\x12\x1d\n\x10height_allowance\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x1c\n\x0fwidth_allowance\x18\x02 \x01(\x01H\x01\x88\x01\x01\x12\x1a\n\rmax_area_loss\x18\x03 \x01(\x01H\x02\x88\x01\x01\x12\x19\n\x11max_length_factor\x18\x04 \x01(\x01\x12\x17\n\x0f\x63ost_per_length\x18\x05 \x01(\x01\x42\x13\n\x11_height_allowanceB\x12\n\x10_width_allowanceB\x10\n\x0e_max_area_loss\"N\n\x06Metric\x12\x16\n\x12METRIC_UNSPECIFIED\x10\x00\x12\x16\n\x12METRIC_RECTILINEAR\x10\x01\x12\x14\n\x10METRIC_EUCLIDEAN\x10\x02\"N\n\tStructure\x12\x19\n\x15STRUCTURE_UNSPECIFIED\x10\x00\x12\x12\n\x0eSTRUCTURE_FREE\x10\x01\x12\x12\n\x0eSTRUCTURE_BAYS\x10\x02\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -33,13 +33,13 @@ _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'floorwright.v1.block_layout
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_BLOCKLAYOUT']._serialized_start=85
-  _globals['_BLOCKLAYOUT']._serialized_end=813
-  _globals['_BLOCKLAYOUT_DEPARTMENT']._serialized_start=323
-  _globals['_BLOCKLAYOUT_DEPARTMENT']._serialized_end=442
-  _globals['_BLOCKLAYOUT_AISLES']._serialized_start=445
-  _globals['_BLOCKLAYOUT_AISLES']._serialized_end=653
-  _globals['_BLOCKLAYOUT_METRIC']._serialized_start=655
-  _globals['_BLOCKLAYOUT_METRIC']._serialized_end=733
-  _globals['_BLOCKLAYOUT_STRUCTURE']._serialized_start=735
-  _globals['_BLOCKLAYOUT_STRUCTURE']._serialized_end=813
+  _globals['_BLOCKLAYOUT']._serialized_end=833
+  _globals['_BLOCKLAYOUT_DEPARTMENT']._serialized_start=324
+  _globals['_BLOCKLAYOUT_DEPARTMENT']._serialized_end=462
+  _globals['_BLOCKLAYOUT_AISLES']._serialized_start=465
+  _globals['_BLOCKLAYOUT_AISLES']._serialized_end=673
+  _globals['_BLOCKLAYOUT_METRIC']._serialized_start=675
+  _globals['_BLOCKLAYOUT_METRIC']._serialized_end=753
+  _globals['_BLOCKLAYOUT_STRUCTURE']._serialized_start=755
+  _globals['_BLOCKLAYOUT_STRUCTURE']._serialized_end=833
 # @@protoc_insertion_point(module_scope)

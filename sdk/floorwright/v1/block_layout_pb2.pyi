@@ -85,6 +85,7 @@ class BlockLayout(_message.Message):
         MAX_ASPECT_RATIO_FIELD_NUMBER: _builtins.int
         MIN_SIDE_FIELD_NUMBER: _builtins.int
         FIXED_FIELD_NUMBER: _builtins.int
+        MOVE_COST_FIELD_NUMBER: _builtins.int
         id: _builtins.str
         """Any text, unique among the departments."""
         area: _builtins.float
@@ -93,6 +94,8 @@ class BlockLayout(_message.Message):
         """The most that the longer side may be, as a multiple of the shorter. 0 is no limit."""
         min_side: _builtins.float
         """The least that either side may be. 0 is no limit."""
+        move_cost: _builtins.float
+        """What it costs if its rectangle differs from that in the current layout."""
         @_builtins.property
         def fixed(self) -> _geometry_pb2.Rect:
             """Where it must stand. The rectangle has at least the area, and keeps both limits."""
@@ -105,10 +108,11 @@ class BlockLayout(_message.Message):
             max_aspect_ratio: _builtins.float = ...,
             min_side: _builtins.float = ...,
             fixed: _geometry_pb2.Rect | None = ...,
+            move_cost: _builtins.float = ...,
         ) -> None: ...
         _HasFieldArgType: _TypeAlias = _typing.Literal["fixed", b"fixed"]  # noqa: Y015
         def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-        _ClearFieldArgType: _TypeAlias = _typing.Literal["area", b"area", "fixed", b"fixed", "id", b"id", "max_aspect_ratio", b"max_aspect_ratio", "min_side", b"min_side"]  # noqa: Y015
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["area", b"area", "fixed", b"fixed", "id", b"id", "max_aspect_ratio", b"max_aspect_ratio", "min_side", b"min_side", "move_cost", b"move_cost"]  # noqa: Y015
         def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
         def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -41,12 +41,15 @@ class EquipmentLayout(_message.Message):
         HEIGHT_FIELD_NUMBER: _builtins.int
         PORTS_FIELD_NUMBER: _builtins.int
         FIXED_FIELD_NUMBER: _builtins.int
+        MOVE_COST_FIELD_NUMBER: _builtins.int
         id: _builtins.str
         """Any text, unique among the units."""
         width: _builtins.float
         """The extent along x at rotation 0."""
         height: _builtins.float
         """The extent along y at rotation 0."""
+        move_cost: _builtins.float
+        """What it costs if its corner or its rotation differs from that in the current layout."""
         @_builtins.property
         def ports(self) -> _containers.RepeatedCompositeFieldContainer[Global___EquipmentLayout.Port]:
             """Where flows attach."""
@@ -63,10 +66,11 @@ class EquipmentLayout(_message.Message):
             height: _builtins.float = ...,
             ports: _abc.Iterable[Global___EquipmentLayout.Port] | None = ...,
             fixed: _geometry_pb2.Position | None = ...,
+            move_cost: _builtins.float = ...,
         ) -> None: ...
         _HasFieldArgType: _TypeAlias = _typing.Literal["fixed", b"fixed"]  # noqa: Y015
         def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-        _ClearFieldArgType: _TypeAlias = _typing.Literal["fixed", b"fixed", "height", b"height", "id", b"id", "ports", b"ports", "width", b"width"]  # noqa: Y015
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["fixed", b"fixed", "height", b"height", "id", b"id", "move_cost", b"move_cost", "ports", b"ports", "width", b"width"]  # noqa: Y015
         def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
         def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -22,11 +22,12 @@ _runtime_version.ValidateProtobufRuntimeVersion(
 _sym_db = _symbol_database.Default()
 
 
+from floorwright.v1 import comparison_pb2 as floorwright_dot_v1_dot_comparison__pb2
 from floorwright.v1 import geometry_pb2 as floorwright_dot_v1_dot_geometry__pb2
 from floorwright.v1 import report_pb2 as floorwright_dot_v1_dot_report__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1b\x66loorwright/v1/layout.proto\x12\x0e\x66loorwright.v1\x1a\x1d\x66loorwright/v1/geometry.proto\x1a\x1b\x66loorwright/v1/report.proto\"\x89\x02\n\x06Layout\x12-\n\nplacements\x18\x01 \x03(\x0b\x32\x19.floorwright.v1.Placement\x12:\n\nstructures\x18\x02 \x03(\x0b\x32&.floorwright.v1.Layout.StructuresEntry\x12%\n\x06\x61isles\x18\x03 \x03(\x0b\x32\x15.floorwright.v1.Aisle\x12!\n\x04\x62\x61ys\x18\x04 \x03(\x0b\x32\x13.floorwright.v1.Bay\x12\x17\n\x0fhorizontal_bays\x18\x05 \x01(\x08\x1a\x31\n\x0fStructuresEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"\x1a\n\x03\x42\x61y\x12\x13\n\x0b\x64\x65partments\x18\x01 \x03(\t\"\xdc\x01\n\tPlacement\x12\n\n\x02id\x18\x01 \x01(\t\x12#\n\x05rects\x18\x02 \x03(\x0b\x32\x14.floorwright.v1.Rect\x12\x10\n\x08rotation\x18\x03 \x01(\x05\x12%\n\x06pickup\x18\x04 \x01(\x0b\x32\x15.floorwright.v1.Point\x12\x12\n\x05\x61isle\x18\x05 \x01(\x05H\x00\x88\x01\x01\x12\x11\n\x04slot\x18\x06 \x01(\tH\x01\x88\x01\x01\x12+\n\rmachine_rects\x18\x07 \x03(\x0b\x32\x14.floorwright.v1.RectB\x08\n\x06_aisleB\x07\n\x05_slot\"q\n\x05\x41isle\x12$\n\x05start\x18\x01 \x01(\x0b\x32\x15.floorwright.v1.Point\x12\"\n\x03\x65nd\x18\x02 \x01(\x0b\x32\x15.floorwright.v1.Point\x12\r\n\x05width\x18\x03 \x01(\x01\x12\x0f\n\x07traffic\x18\x04 \x01(\x01\"\xad\x01\n\nEvaluation\x12\x10\n\x08\x66\x65\x61sible\x18\x01 \x01(\x08\x12\x16\n\tobjective\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12-\n\nviolations\x18\x03 \x03(\x0b\x32\x19.floorwright.v1.Violation\x12&\n\x06report\x18\x04 \x01(\x0b\x32\x16.floorwright.v1.Report\x12\x10\n\x08warnings\x18\x05 \x03(\tB\x0c\n\n_objective\"_\n\tViolation\x12\"\n\x04rule\x18\x01 \x01(\x0e\x32\x14.floorwright.v1.Rule\x12\r\n\x05items\x18\x02 \x03(\t\x12\x0e\n\x06\x61mount\x18\x03 \x01(\x01\x12\x0f\n\x07message\x18\x04 \x01(\t*\xe9\x01\n\x04Rule\x12\x14\n\x10RULE_UNSPECIFIED\x10\x00\x12\x10\n\x0cRULE_MISSING\x10\x01\x12\x13\n\x0fRULE_UNEXPECTED\x10\x02\x12\x0e\n\nRULE_SHAPE\x10\x03\x12\x16\n\x12RULE_OUTSIDE_FLOOR\x10\x04\x12\x10\n\x0cRULE_OVERLAP\x10\x05\x12\x11\n\rRULE_OBSTACLE\x10\x06\x12\x0e\n\nRULE_FIXED\x10\x07\x12\x12\n\x0eRULE_CLEARANCE\x10\x08\x12\x12\n\x0eRULE_STRUCTURE\x10\t\x12\x0e\n\nRULE_AISLE\x10\n\x12\x0f\n\x0bRULE_ACCESS\x10\x0b\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1b\x66loorwright/v1/layout.proto\x12\x0e\x66loorwright.v1\x1a\x1f\x66loorwright/v1/comparison.proto\x1a\x1d\x66loorwright/v1/geometry.proto\x1a\x1b\x66loorwright/v1/report.proto\"\x89\x02\n\x06Layout\x12-\n\nplacements\x18\x01 \x03(\x0b\x32\x19.floorwright.v1.Placement\x12:\n\nstructures\x18\x02 \x03(\x0b\x32&.floorwright.v1.Layout.StructuresEntry\x12%\n\x06\x61isles\x18\x03 \x03(\x0b\x32\x15.floorwright.v1.Aisle\x12!\n\x04\x62\x61ys\x18\x04 \x03(\x0b\x32\x13.floorwright.v1.Bay\x12\x17\n\x0fhorizontal_bays\x18\x05 \x01(\x08\x1a\x31\n\x0fStructuresEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"\x1a\n\x03\x42\x61y\x12\x13\n\x0b\x64\x65partments\x18\x01 \x03(\t\"\xdc\x01\n\tPlacement\x12\n\n\x02id\x18\x01 \x01(\t\x12#\n\x05rects\x18\x02 \x03(\x0b\x32\x14.floorwright.v1.Rect\x12\x10\n\x08rotation\x18\x03 \x01(\x05\x12%\n\x06pickup\x18\x04 \x01(\x0b\x32\x15.floorwright.v1.Point\x12\x12\n\x05\x61isle\x18\x05 \x01(\x05H\x00\x88\x01\x01\x12\x11\n\x04slot\x18\x06 \x01(\tH\x01\x88\x01\x01\x12+\n\rmachine_rects\x18\x07 \x03(\x0b\x32\x14.floorwright.v1.RectB\x08\n\x06_aisleB\x07\n\x05_slot\"q\n\x05\x41isle\x12$\n\x05start\x18\x01 \x01(\x0b\x32\x15.floorwright.v1.Point\x12\"\n\x03\x65nd\x18\x02 \x01(\x0b\x32\x15.floorwright.v1.Point\x12\r\n\x05width\x18\x03 \x01(\x01\x12\x0f\n\x07traffic\x18\x04 \x01(\x01\"\xd1\x03\n\nEvaluation\x12\x10\n\x08\x66\x65\x61sible\x18\x01 \x01(\x08\x12\x16\n\tobjective\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12-\n\nviolations\x18\x03 \x03(\x0b\x32\x19.floorwright.v1.Violation\x12&\n\x06report\x18\x04 \x01(\x0b\x32\x16.floorwright.v1.Report\x12\x10\n\x08warnings\x18\x05 \x03(\t\x12\x37\n\nflow_costs\x18\x06 \x03(\x0b\x32#.floorwright.v1.Evaluation.FlowCost\x12\x37\n\nitem_costs\x18\x07 \x03(\x0b\x32#.floorwright.v1.Evaluation.ItemCost\x12.\n\ncomparison\x18\x08 \x01(\x0b\x32\x1a.floorwright.v1.Comparison\x1aZ\n\x08\x46lowCost\x12\x0e\n\x06source\x18\x01 \x01(\t\x12\x0e\n\x06target\x18\x02 \x01(\t\x12\x0e\n\x06\x61mount\x18\x03 \x01(\x01\x12\x10\n\x08\x64istance\x18\x04 \x01(\x01\x12\x0c\n\x04\x63ost\x18\x05 \x01(\x01\x1a$\n\x08ItemCost\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0c\n\x04\x63ost\x18\x02 \x01(\x01\x42\x0c\n\n_objective\"_\n\tViolation\x12\"\n\x04rule\x18\x01 \x01(\x0e\x32\x14.floorwright.v1.Rule\x12\r\n\x05items\x18\x02 \x03(\t\x12\x0e\n\x06\x61mount\x18\x03 \x01(\x01\x12\x0f\n\x07message\x18\x04 \x01(\t*\xe9\x01\n\x04Rule\x12\x14\n\x10RULE_UNSPECIFIED\x10\x00\x12\x10\n\x0cRULE_MISSING\x10\x01\x12\x13\n\x0fRULE_UNEXPECTED\x10\x02\x12\x0e\n\nRULE_SHAPE\x10\x03\x12\x16\n\x12RULE_OUTSIDE_FLOOR\x10\x04\x12\x10\n\x0cRULE_OVERLAP\x10\x05\x12\x11\n\rRULE_OBSTACLE\x10\x06\x12\x0e\n\nRULE_FIXED\x10\x07\x12\x12\n\x0eRULE_CLEARANCE\x10\x08\x12\x12\n\x0eRULE_STRUCTURE\x10\t\x12\x0e\n\nRULE_AISLE\x10\n\x12\x0f\n\x0bRULE_ACCESS\x10\x0b\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -35,20 +36,24 @@ if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_LAYOUT_STRUCTURESENTRY']._loaded_options = None
   _globals['_LAYOUT_STRUCTURESENTRY']._serialized_options = b'8\001'
-  _globals['_RULE']._serialized_start=1015
-  _globals['_RULE']._serialized_end=1248
-  _globals['_LAYOUT']._serialized_start=108
-  _globals['_LAYOUT']._serialized_end=373
-  _globals['_LAYOUT_STRUCTURESENTRY']._serialized_start=324
-  _globals['_LAYOUT_STRUCTURESENTRY']._serialized_end=373
-  _globals['_BAY']._serialized_start=375
-  _globals['_BAY']._serialized_end=401
-  _globals['_PLACEMENT']._serialized_start=404
-  _globals['_PLACEMENT']._serialized_end=624
-  _globals['_AISLE']._serialized_start=626
-  _globals['_AISLE']._serialized_end=739
-  _globals['_EVALUATION']._serialized_start=742
-  _globals['_EVALUATION']._serialized_end=915
-  _globals['_VIOLATION']._serialized_start=917
-  _globals['_VIOLATION']._serialized_end=1012
+  _globals['_RULE']._serialized_start=1340
+  _globals['_RULE']._serialized_end=1573
+  _globals['_LAYOUT']._serialized_start=141
+  _globals['_LAYOUT']._serialized_end=406
+  _globals['_LAYOUT_STRUCTURESENTRY']._serialized_start=357
+  _globals['_LAYOUT_STRUCTURESENTRY']._serialized_end=406
+  _globals['_BAY']._serialized_start=408
+  _globals['_BAY']._serialized_end=434
+  _globals['_PLACEMENT']._serialized_start=437
+  _globals['_PLACEMENT']._serialized_end=657
+  _globals['_AISLE']._serialized_start=659
+  _globals['_AISLE']._serialized_end=772
+  _globals['_EVALUATION']._serialized_start=775
+  _globals['_EVALUATION']._serialized_end=1240
+  _globals['_EVALUATION_FLOWCOST']._serialized_start=1098
+  _globals['_EVALUATION_FLOWCOST']._serialized_end=1188
+  _globals['_EVALUATION_ITEMCOST']._serialized_start=1190
+  _globals['_EVALUATION_ITEMCOST']._serialized_end=1226
+  _globals['_VIOLATION']._serialized_start=1242
+  _globals['_VIOLATION']._serialized_end=1337
 # @@protoc_insertion_point(module_scope)

@@ -4,6 +4,7 @@ isort:skip_file
 """
 
 from collections import abc as _abc
+from floorwright.v1 import comparison_pb2 as _comparison_pb2
 from floorwright.v1 import geometry_pb2 as _geometry_pb2
 from floorwright.v1 import report_pb2 as _report_pb2
 from google.protobuf import descriptor as _descriptor
@@ -274,11 +275,74 @@ class Evaluation(_message.Message):
 
     DESCRIPTOR: _descriptor.Descriptor
 
+    @_typing.final
+    class FlowCost(_message.Message):
+        """What one flow costs."""
+
+        DESCRIPTOR: _descriptor.Descriptor
+
+        SOURCE_FIELD_NUMBER: _builtins.int
+        TARGET_FIELD_NUMBER: _builtins.int
+        AMOUNT_FIELD_NUMBER: _builtins.int
+        DISTANCE_FIELD_NUMBER: _builtins.int
+        COST_FIELD_NUMBER: _builtins.int
+        source: _builtins.str
+        """The id of the item that it leaves."""
+        target: _builtins.str
+        """The id of the item that it reaches."""
+        amount: _builtins.float
+        """Its amount."""
+        distance: _builtins.float
+        """Its length."""
+        cost: _builtins.float
+        """amount × distance."""
+        def __init__(
+            self,
+            *,
+            source: _builtins.str = ...,
+            target: _builtins.str = ...,
+            amount: _builtins.float = ...,
+            distance: _builtins.float = ...,
+            cost: _builtins.float = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["amount", b"amount", "cost", b"cost", "distance", b"distance", "source", b"source", "target", b"target"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    @_typing.final
+    class ItemCost(_message.Message):
+        """What one item's flows cost."""
+
+        DESCRIPTOR: _descriptor.Descriptor
+
+        ID_FIELD_NUMBER: _builtins.int
+        COST_FIELD_NUMBER: _builtins.int
+        id: _builtins.str
+        """The item's id."""
+        cost: _builtins.float
+        """Half the cost of each, so that the items add up to the flows."""
+        def __init__(
+            self,
+            *,
+            id: _builtins.str = ...,
+            cost: _builtins.float = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["cost", b"cost", "id", b"id"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
     FEASIBLE_FIELD_NUMBER: _builtins.int
     OBJECTIVE_FIELD_NUMBER: _builtins.int
     VIOLATIONS_FIELD_NUMBER: _builtins.int
     REPORT_FIELD_NUMBER: _builtins.int
     WARNINGS_FIELD_NUMBER: _builtins.int
+    FLOW_COSTS_FIELD_NUMBER: _builtins.int
+    ITEM_COSTS_FIELD_NUMBER: _builtins.int
+    COMPARISON_FIELD_NUMBER: _builtins.int
     feasible: _builtins.bool
     """Whether there are no violations."""
     objective: _builtins.float
@@ -295,6 +359,18 @@ class Evaluation(_message.Message):
     def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """What the caller should know besides, such as a machine that is overloaded."""
 
+    @_builtins.property
+    def flow_costs(self) -> _containers.RepeatedCompositeFieldContainer[Global___Evaluation.FlowCost]:
+        """For each flow and each step of a route, in their order, of which both ends are placed."""
+
+    @_builtins.property
+    def item_costs(self) -> _containers.RepeatedCompositeFieldContainer[Global___Evaluation.ItemCost]:
+        """For each item."""
+
+    @_builtins.property
+    def comparison(self) -> _comparison_pb2.Comparison:
+        """Against the problem's current layout, if it has one."""
+
     def __init__(
         self,
         *,
@@ -303,10 +379,13 @@ class Evaluation(_message.Message):
         violations: _abc.Iterable[Global___Violation] | None = ...,
         report: _report_pb2.Report | None = ...,
         warnings: _abc.Iterable[_builtins.str] | None = ...,
+        flow_costs: _abc.Iterable[Global___Evaluation.FlowCost] | None = ...,
+        item_costs: _abc.Iterable[Global___Evaluation.ItemCost] | None = ...,
+        comparison: _comparison_pb2.Comparison | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_objective", b"_objective", "objective", b"objective", "report", b"report"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_objective", b"_objective", "comparison", b"comparison", "objective", b"objective", "report", b"report"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_objective", b"_objective", "feasible", b"feasible", "objective", b"objective", "report", b"report", "violations", b"violations", "warnings", b"warnings"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_objective", b"_objective", "comparison", b"comparison", "feasible", b"feasible", "flow_costs", b"flow_costs", "item_costs", b"item_costs", "objective", b"objective", "report", b"report", "violations", b"violations", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__objective: _TypeAlias = _typing.Literal["objective"]  # noqa: Y015
     _WhichOneofArgType__objective: _TypeAlias = _typing.Literal["_objective", b"_objective"]  # noqa: Y015

@@ -25,55 +25,56 @@ _sym_db = _symbol_database.Default()
 from floorwright.v1 import job_pb2 as floorwright_dot_v1_dot_job__pb2
 from floorwright.v1 import layout_pb2 as floorwright_dot_v1_dot_layout__pb2
 from floorwright.v1 import problem_pb2 as floorwright_dot_v1_dot_problem__pb2
+from floorwright.v1 import result_pb2 as floorwright_dot_v1_dot_result__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n#floorwright/v1/layout_service.proto\x12\x0e\x66loorwright.v1\x1a\x18\x66loorwright/v1/job.proto\x1a\x1b\x66loorwright/v1/layout.proto\x1a\x1c\x66loorwright/v1/problem.proto\"\x7f\n\x10\x43reateJobRequest\x12(\n\x07problem\x18\x01 \x01(\x0b\x32\x17.floorwright.v1.Problem\x12-\n\x07options\x18\x02 \x01(\x0b\x32\x1c.floorwright.v1.SolveOptions\x12\x12\n\nrequest_id\x18\x03 \x01(\t\"5\n\x11\x43reateJobResponse\x12 \n\x03job\x18\x01 \x01(\x0b\x32\x13.floorwright.v1.Job\"8\n\rGetJobRequest\x12\x0e\n\x06job_id\x18\x01 \x01(\t\x12\x17\n\x0finclude_problem\x18\x02 \x01(\x08\"2\n\x0eGetJobResponse\x12 \n\x03job\x18\x01 \x01(\x0b\x32\x13.floorwright.v1.Job\"p\n\x0fListJobsRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\x12(\n\x06states\x18\x03 \x03(\x0e\x32\x18.floorwright.v1.JobState\x12\x0c\n\x04kind\x18\x04 \x01(\t\"N\n\x10ListJobsResponse\x12!\n\x04jobs\x18\x01 \x03(\x0b\x32\x13.floorwright.v1.Job\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"R\n\x0fWatchJobRequest\x12\x0e\n\x06job_id\x18\x01 \x01(\t\x12\x16\n\x0e\x61\x66ter_sequence\x18\x02 \x01(\x05\x12\x17\n\x0finclude_layouts\x18\x03 \x01(\x08\";\n\x10WatchJobResponse\x12\'\n\x05\x65vent\x18\x01 \x01(\x0b\x32\x18.floorwright.v1.JobEvent\"\"\n\x10\x43\x61ncelJobRequest\x12\x0e\n\x06job_id\x18\x01 \x01(\t\"5\n\x11\x43\x61ncelJobResponse\x12 \n\x03job\x18\x01 \x01(\x0b\x32\x13.floorwright.v1.Job\"\"\n\x10\x44\x65leteJobRequest\x12\x0e\n\x06job_id\x18\x01 \x01(\t\"\x13\n\x11\x44\x65leteJobResponse\"q\n\x16ValidateProblemRequest\x12(\n\x07problem\x18\x01 \x01(\x0b\x32\x17.floorwright.v1.Problem\x12-\n\x07options\x18\x02 \x01(\x0b\x32\x1c.floorwright.v1.SolveOptions\"@\n\x17ValidateProblemResponse\x12%\n\x06\x66\x61ults\x18\x01 \x03(\x0b\x32\x15.floorwright.v1.Fault\"+\n\x05\x46\x61ult\x12\r\n\x05\x66ield\x18\x01 \x01(\t\x12\x13\n\x0b\x64\x65scription\x18\x02 \x01(\t\"w\n\x15\x45valuateLayoutRequest\x12(\n\x07problem\x18\x01 \x01(\x0b\x32\x17.floorwright.v1.Problem\x12&\n\x06layout\x18\x02 \x01(\x0b\x32\x16.floorwright.v1.Layout\x12\x0c\n\x04seed\x18\x03 \x01(\r\"H\n\x16\x45valuateLayoutResponse\x12.\n\nevaluation\x18\x01 \x01(\x0b\x32\x1a.floorwright.v1.Evaluation\"\x95\x01\n\x13RenderLayoutRequest\x12(\n\x07problem\x18\x01 \x01(\x0b\x32\x17.floorwright.v1.Problem\x12&\n\x06layout\x18\x02 \x01(\x0b\x32\x16.floorwright.v1.Layout\x12,\n\x06\x66ormat\x18\x03 \x01(\x0e\x32\x1c.floorwright.v1.RenderFormat\";\n\x14RenderLayoutResponse\x12\x0f\n\x07\x63ontent\x18\x01 \x01(\x0c\x12\x12\n\nmedia_type\x18\x02 \x01(\t*D\n\x0cRenderFormat\x12\x1d\n\x19RENDER_FORMAT_UNSPECIFIED\x10\x00\x12\x15\n\x11RENDER_FORMAT_SVG\x10\x01\x32\x8e\x06\n\rLayoutService\x12P\n\tCreateJob\x12 .floorwright.v1.CreateJobRequest\x1a!.floorwright.v1.CreateJobResponse\x12G\n\x06GetJob\x12\x1d.floorwright.v1.GetJobRequest\x1a\x1e.floorwright.v1.GetJobResponse\x12M\n\x08ListJobs\x12\x1f.floorwright.v1.ListJobsRequest\x1a .floorwright.v1.ListJobsResponse\x12O\n\x08WatchJob\x12\x1f.floorwright.v1.WatchJobRequest\x1a .floorwright.v1.WatchJobResponse0\x01\x12P\n\tCancelJob\x12 .floorwright.v1.CancelJobRequest\x1a!.floorwright.v1.CancelJobResponse\x12P\n\tDeleteJob\x12 .floorwright.v1.DeleteJobRequest\x1a!.floorwright.v1.DeleteJobResponse\x12\x62\n\x0fValidateProblem\x12&.floorwright.v1.ValidateProblemRequest\x1a\'.floorwright.v1.ValidateProblemResponse\x12_\n\x0e\x45valuateLayout\x12%.floorwright.v1.EvaluateLayoutRequest\x1a&.floorwright.v1.EvaluateLayoutResponse\x12Y\n\x0cRenderLayout\x12#.floorwright.v1.RenderLayoutRequest\x1a$.floorwright.v1.RenderLayoutResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n#floorwright/v1/layout_service.proto\x12\x0e\x66loorwright.v1\x1a\x18\x66loorwright/v1/job.proto\x1a\x1b\x66loorwright/v1/layout.proto\x1a\x1c\x66loorwright/v1/problem.proto\x1a\x1b\x66loorwright/v1/result.proto\"\x7f\n\x10\x43reateJobRequest\x12(\n\x07problem\x18\x01 \x01(\x0b\x32\x17.floorwright.v1.Problem\x12-\n\x07options\x18\x02 \x01(\x0b\x32\x1c.floorwright.v1.SolveOptions\x12\x12\n\nrequest_id\x18\x03 \x01(\t\"5\n\x11\x43reateJobResponse\x12 \n\x03job\x18\x01 \x01(\x0b\x32\x13.floorwright.v1.Job\"8\n\rGetJobRequest\x12\x0e\n\x06job_id\x18\x01 \x01(\t\x12\x17\n\x0finclude_problem\x18\x02 \x01(\x08\"2\n\x0eGetJobResponse\x12 \n\x03job\x18\x01 \x01(\x0b\x32\x13.floorwright.v1.Job\"p\n\x0fListJobsRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\x12(\n\x06states\x18\x03 \x03(\x0e\x32\x18.floorwright.v1.JobState\x12\x0c\n\x04kind\x18\x04 \x01(\t\"N\n\x10ListJobsResponse\x12!\n\x04jobs\x18\x01 \x03(\x0b\x32\x13.floorwright.v1.Job\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"R\n\x0fWatchJobRequest\x12\x0e\n\x06job_id\x18\x01 \x01(\t\x12\x16\n\x0e\x61\x66ter_sequence\x18\x02 \x01(\x05\x12\x17\n\x0finclude_layouts\x18\x03 \x01(\x08\";\n\x10WatchJobResponse\x12\'\n\x05\x65vent\x18\x01 \x01(\x0b\x32\x18.floorwright.v1.JobEvent\"\"\n\x10\x43\x61ncelJobRequest\x12\x0e\n\x06job_id\x18\x01 \x01(\t\"5\n\x11\x43\x61ncelJobResponse\x12 \n\x03job\x18\x01 \x01(\x0b\x32\x13.floorwright.v1.Job\"\"\n\x10\x44\x65leteJobRequest\x12\x0e\n\x06job_id\x18\x01 \x01(\t\"\x13\n\x11\x44\x65leteJobResponse\"q\n\x16ValidateProblemRequest\x12(\n\x07problem\x18\x01 \x01(\x0b\x32\x17.floorwright.v1.Problem\x12-\n\x07options\x18\x02 \x01(\x0b\x32\x1c.floorwright.v1.SolveOptions\"@\n\x17ValidateProblemResponse\x12%\n\x06\x66\x61ults\x18\x01 \x03(\x0b\x32\x15.floorwright.v1.Fault\"+\n\x05\x46\x61ult\x12\r\n\x05\x66ield\x18\x01 \x01(\t\x12\x13\n\x0b\x64\x65scription\x18\x02 \x01(\t\"w\n\x15\x45valuateLayoutRequest\x12(\n\x07problem\x18\x01 \x01(\x0b\x32\x17.floorwright.v1.Problem\x12&\n\x06layout\x18\x02 \x01(\x0b\x32\x16.floorwright.v1.Layout\x12\x0c\n\x04seed\x18\x03 \x01(\r\"H\n\x16\x45valuateLayoutResponse\x12.\n\nevaluation\x18\x01 \x01(\x0b\x32\x1a.floorwright.v1.Evaluation\"\xbd\x01\n\x13RenderLayoutRequest\x12(\n\x07problem\x18\x01 \x01(\x0b\x32\x17.floorwright.v1.Problem\x12&\n\x06layout\x18\x02 \x01(\x0b\x32\x16.floorwright.v1.Layout\x12,\n\x06\x66ormat\x18\x03 \x01(\x0e\x32\x1c.floorwright.v1.RenderFormat\x12&\n\x06result\x18\x04 \x01(\x0b\x32\x16.floorwright.v1.Result\";\n\x14RenderLayoutResponse\x12\x0f\n\x07\x63ontent\x18\x01 \x01(\x0c\x12\x12\n\nmedia_type\x18\x02 \x01(\t*\x8a\x01\n\x0cRenderFormat\x12\x1d\n\x19RENDER_FORMAT_UNSPECIFIED\x10\x00\x12\x15\n\x11RENDER_FORMAT_SVG\x10\x01\x12\x16\n\x12RENDER_FORMAT_HTML\x10\x02\x12\x15\n\x11RENDER_FORMAT_DXF\x10\x03\x12\x15\n\x11RENDER_FORMAT_CSV\x10\x04\x32\x8e\x06\n\rLayoutService\x12P\n\tCreateJob\x12 .floorwright.v1.CreateJobRequest\x1a!.floorwright.v1.CreateJobResponse\x12G\n\x06GetJob\x12\x1d.floorwright.v1.GetJobRequest\x1a\x1e.floorwright.v1.GetJobResponse\x12M\n\x08ListJobs\x12\x1f.floorwright.v1.ListJobsRequest\x1a .floorwright.v1.ListJobsResponse\x12O\n\x08WatchJob\x12\x1f.floorwright.v1.WatchJobRequest\x1a .floorwright.v1.WatchJobResponse0\x01\x12P\n\tCancelJob\x12 .floorwright.v1.CancelJobRequest\x1a!.floorwright.v1.CancelJobResponse\x12P\n\tDeleteJob\x12 .floorwright.v1.DeleteJobRequest\x1a!.floorwright.v1.DeleteJobResponse\x12\x62\n\x0fValidateProblem\x12&.floorwright.v1.ValidateProblemRequest\x1a\'.floorwright.v1.ValidateProblemResponse\x12_\n\x0e\x45valuateLayout\x12%.floorwright.v1.EvaluateLayoutRequest\x1a&.floorwright.v1.EvaluateLayoutResponse\x12Y\n\x0cRenderLayout\x12#.floorwright.v1.RenderLayoutRequest\x1a$.floorwright.v1.RenderLayoutResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'floorwright.v1.layout_service_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_RENDERFORMAT']._serialized_start=1555
-  _globals['_RENDERFORMAT']._serialized_end=1623
-  _globals['_CREATEJOBREQUEST']._serialized_start=140
-  _globals['_CREATEJOBREQUEST']._serialized_end=267
-  _globals['_CREATEJOBRESPONSE']._serialized_start=269
-  _globals['_CREATEJOBRESPONSE']._serialized_end=322
-  _globals['_GETJOBREQUEST']._serialized_start=324
-  _globals['_GETJOBREQUEST']._serialized_end=380
-  _globals['_GETJOBRESPONSE']._serialized_start=382
-  _globals['_GETJOBRESPONSE']._serialized_end=432
-  _globals['_LISTJOBSREQUEST']._serialized_start=434
-  _globals['_LISTJOBSREQUEST']._serialized_end=546
-  _globals['_LISTJOBSRESPONSE']._serialized_start=548
-  _globals['_LISTJOBSRESPONSE']._serialized_end=626
-  _globals['_WATCHJOBREQUEST']._serialized_start=628
-  _globals['_WATCHJOBREQUEST']._serialized_end=710
-  _globals['_WATCHJOBRESPONSE']._serialized_start=712
-  _globals['_WATCHJOBRESPONSE']._serialized_end=771
-  _globals['_CANCELJOBREQUEST']._serialized_start=773
-  _globals['_CANCELJOBREQUEST']._serialized_end=807
-  _globals['_CANCELJOBRESPONSE']._serialized_start=809
-  _globals['_CANCELJOBRESPONSE']._serialized_end=862
-  _globals['_DELETEJOBREQUEST']._serialized_start=864
-  _globals['_DELETEJOBREQUEST']._serialized_end=898
-  _globals['_DELETEJOBRESPONSE']._serialized_start=900
-  _globals['_DELETEJOBRESPONSE']._serialized_end=919
-  _globals['_VALIDATEPROBLEMREQUEST']._serialized_start=921
-  _globals['_VALIDATEPROBLEMREQUEST']._serialized_end=1034
-  _globals['_VALIDATEPROBLEMRESPONSE']._serialized_start=1036
-  _globals['_VALIDATEPROBLEMRESPONSE']._serialized_end=1100
-  _globals['_FAULT']._serialized_start=1102
-  _globals['_FAULT']._serialized_end=1145
-  _globals['_EVALUATELAYOUTREQUEST']._serialized_start=1147
-  _globals['_EVALUATELAYOUTREQUEST']._serialized_end=1266
-  _globals['_EVALUATELAYOUTRESPONSE']._serialized_start=1268
-  _globals['_EVALUATELAYOUTRESPONSE']._serialized_end=1340
-  _globals['_RENDERLAYOUTREQUEST']._serialized_start=1343
-  _globals['_RENDERLAYOUTREQUEST']._serialized_end=1492
-  _globals['_RENDERLAYOUTRESPONSE']._serialized_start=1494
-  _globals['_RENDERLAYOUTRESPONSE']._serialized_end=1553
-  _globals['_LAYOUTSERVICE']._serialized_start=1626
-  _globals['_LAYOUTSERVICE']._serialized_end=2408
+  _globals['_RENDERFORMAT']._serialized_start=1625
+  _globals['_RENDERFORMAT']._serialized_end=1763
+  _globals['_CREATEJOBREQUEST']._serialized_start=169
+  _globals['_CREATEJOBREQUEST']._serialized_end=296
+  _globals['_CREATEJOBRESPONSE']._serialized_start=298
+  _globals['_CREATEJOBRESPONSE']._serialized_end=351
+  _globals['_GETJOBREQUEST']._serialized_start=353
+  _globals['_GETJOBREQUEST']._serialized_end=409
+  _globals['_GETJOBRESPONSE']._serialized_start=411
+  _globals['_GETJOBRESPONSE']._serialized_end=461
+  _globals['_LISTJOBSREQUEST']._serialized_start=463
+  _globals['_LISTJOBSREQUEST']._serialized_end=575
+  _globals['_LISTJOBSRESPONSE']._serialized_start=577
+  _globals['_LISTJOBSRESPONSE']._serialized_end=655
+  _globals['_WATCHJOBREQUEST']._serialized_start=657
+  _globals['_WATCHJOBREQUEST']._serialized_end=739
+  _globals['_WATCHJOBRESPONSE']._serialized_start=741
+  _globals['_WATCHJOBRESPONSE']._serialized_end=800
+  _globals['_CANCELJOBREQUEST']._serialized_start=802
+  _globals['_CANCELJOBREQUEST']._serialized_end=836
+  _globals['_CANCELJOBRESPONSE']._serialized_start=838
+  _globals['_CANCELJOBRESPONSE']._serialized_end=891
+  _globals['_DELETEJOBREQUEST']._serialized_start=893
+  _globals['_DELETEJOBREQUEST']._serialized_end=927
+  _globals['_DELETEJOBRESPONSE']._serialized_start=929
+  _globals['_DELETEJOBRESPONSE']._serialized_end=948
+  _globals['_VALIDATEPROBLEMREQUEST']._serialized_start=950
+  _globals['_VALIDATEPROBLEMREQUEST']._serialized_end=1063
+  _globals['_VALIDATEPROBLEMRESPONSE']._serialized_start=1065
+  _globals['_VALIDATEPROBLEMRESPONSE']._serialized_end=1129
+  _globals['_FAULT']._serialized_start=1131
+  _globals['_FAULT']._serialized_end=1174
+  _globals['_EVALUATELAYOUTREQUEST']._serialized_start=1176
+  _globals['_EVALUATELAYOUTREQUEST']._serialized_end=1295
+  _globals['_EVALUATELAYOUTRESPONSE']._serialized_start=1297
+  _globals['_EVALUATELAYOUTRESPONSE']._serialized_end=1369
+  _globals['_RENDERLAYOUTREQUEST']._serialized_start=1372
+  _globals['_RENDERLAYOUTREQUEST']._serialized_end=1561
+  _globals['_RENDERLAYOUTRESPONSE']._serialized_start=1563
+  _globals['_RENDERLAYOUTRESPONSE']._serialized_end=1622
+  _globals['_LAYOUTSERVICE']._serialized_start=1766
+  _globals['_LAYOUTSERVICE']._serialized_end=2548
 # @@protoc_insertion_point(module_scope)

@@ -7,6 +7,7 @@ from collections import abc as _abc
 from floorwright.v1 import job_pb2 as _job_pb2
 from floorwright.v1 import layout_pb2 as _layout_pb2
 from floorwright.v1 import problem_pb2 as _problem_pb2
+from floorwright.v1 import result_pb2 as _result_pb2
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf.internal import containers as _containers
@@ -32,6 +33,12 @@ class _RenderFormatEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_RenderFo
     """SVG."""
     RENDER_FORMAT_SVG: _RenderFormat.ValueType  # 1
     """Scalable Vector Graphics."""
+    RENDER_FORMAT_HTML: _RenderFormat.ValueType  # 2
+    """A self-contained report."""
+    RENDER_FORMAT_DXF: _RenderFormat.ValueType  # 3
+    """A drawing for CAD programs."""
+    RENDER_FORMAT_CSV: _RenderFormat.ValueType  # 4
+    """The placements as a table."""
 
 class RenderFormat(_RenderFormat, metaclass=_RenderFormatEnumTypeWrapper):
     """The formats that a layout can be drawn in."""
@@ -40,6 +47,12 @@ RENDER_FORMAT_UNSPECIFIED: RenderFormat.ValueType  # 0
 """SVG."""
 RENDER_FORMAT_SVG: RenderFormat.ValueType  # 1
 """Scalable Vector Graphics."""
+RENDER_FORMAT_HTML: RenderFormat.ValueType  # 2
+"""A self-contained report."""
+RENDER_FORMAT_DXF: RenderFormat.ValueType  # 3
+"""A drawing for CAD programs."""
+RENDER_FORMAT_CSV: RenderFormat.ValueType  # 4
+"""The placements as a table."""
 Global___RenderFormat: _TypeAlias = RenderFormat  # noqa: Y015
 
 @_typing.final
@@ -502,6 +515,7 @@ class RenderLayoutRequest(_message.Message):
     PROBLEM_FIELD_NUMBER: _builtins.int
     LAYOUT_FIELD_NUMBER: _builtins.int
     FORMAT_FIELD_NUMBER: _builtins.int
+    RESULT_FIELD_NUMBER: _builtins.int
     format: Global___RenderFormat.ValueType
     """The file format."""
     @_builtins.property
@@ -512,16 +526,21 @@ class RenderLayoutRequest(_message.Message):
     def layout(self) -> _layout_pb2.Layout:
         """The layout to draw."""
 
+    @_builtins.property
+    def result(self) -> _result_pb2.Result:
+        """In place of `layout`. The report then also shows the bound, the history and the alternatives."""
+
     def __init__(
         self,
         *,
         problem: _problem_pb2.Problem | None = ...,
         layout: _layout_pb2.Layout | None = ...,
         format: Global___RenderFormat.ValueType = ...,
+        result: _result_pb2.Result | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["layout", b"layout", "problem", b"problem"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["layout", b"layout", "problem", b"problem", "result", b"result"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["format", b"format", "layout", b"layout", "problem", b"problem"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["format", b"format", "layout", b"layout", "problem", b"problem", "result", b"result"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

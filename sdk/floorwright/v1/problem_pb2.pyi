@@ -10,6 +10,7 @@ from floorwright.v1 import block_layout_pb2 as _block_layout_pb2
 from floorwright.v1 import equipment_layout_pb2 as _equipment_layout_pb2
 from floorwright.v1 import flow_pb2 as _flow_pb2
 from floorwright.v1 import geometry_pb2 as _geometry_pb2
+from floorwright.v1 import layout_pb2 as _layout_pb2
 from floorwright.v1 import process_layout_pb2 as _process_layout_pb2
 from floorwright.v1 import simulated_layout_pb2 as _simulated_layout_pb2
 from floorwright.v1 import simulation_pb2 as _simulation_pb2
@@ -39,6 +40,8 @@ class Problem(_message.Message):
     FLOWS_FIELD_NUMBER: _builtins.int
     PRODUCTS_FIELD_NUMBER: _builtins.int
     SIMULATION_FIELD_NUMBER: _builtins.int
+    CURRENT_FIELD_NUMBER: _builtins.int
+    LENGTH_UNIT_FIELD_NUMBER: _builtins.int
     EQUIPMENT_LAYOUT_FIELD_NUMBER: _builtins.int
     PROCESS_LAYOUT_FIELD_NUMBER: _builtins.int
     AISLE_LAYOUT_FIELD_NUMBER: _builtins.int
@@ -48,6 +51,8 @@ class Problem(_message.Message):
     SIMULATED_LAYOUT_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """An optional title."""
+    length_unit: _builtins.str
+    """What lengths are in, for drawings: "mm", "cm", "dm", "m", "in", "ft" or "yd". The default is "m"."""
     @_builtins.property
     def floor(self) -> _geometry_pb2.Floor:
         """The hall."""
@@ -63,6 +68,12 @@ class Problem(_message.Message):
     @_builtins.property
     def simulation(self) -> _simulation_pb2.Simulation:
         """For a kind with aisles: EvaluateLayout and RenderLayout also run the products through them."""
+
+    @_builtins.property
+    def current(self) -> _layout_pb2.Layout:
+        """Where things stand today; it may be partial or infeasible. Savings and moves count from it. It
+        is a job's start unless that has another, and without it the start takes its place.
+        """
 
     @_builtins.property
     def equipment_layout(self) -> _equipment_layout_pb2.EquipmentLayout:
@@ -100,6 +111,8 @@ class Problem(_message.Message):
         flows: _abc.Iterable[_flow_pb2.Flow] | None = ...,
         products: _abc.Iterable[_flow_pb2.Product] | None = ...,
         simulation: _simulation_pb2.Simulation | None = ...,
+        current: _layout_pb2.Layout | None = ...,
+        length_unit: _builtins.str = ...,
         equipment_layout: _equipment_layout_pb2.EquipmentLayout | None = ...,
         process_layout: _process_layout_pb2.ProcessLayout | None = ...,
         aisle_layout: _aisle_layout_pb2.AisleLayout | None = ...,
@@ -108,9 +121,9 @@ class Problem(_message.Message):
         slot_layout: _slot_layout_pb2.SlotLayout | None = ...,
         simulated_layout: _simulated_layout_pb2.SimulatedLayout | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["aisle_layout", b"aisle_layout", "aisle_network", b"aisle_network", "block_layout", b"block_layout", "equipment_layout", b"equipment_layout", "floor", b"floor", "kind", b"kind", "process_layout", b"process_layout", "simulated_layout", b"simulated_layout", "simulation", b"simulation", "slot_layout", b"slot_layout"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["aisle_layout", b"aisle_layout", "aisle_network", b"aisle_network", "block_layout", b"block_layout", "current", b"current", "equipment_layout", b"equipment_layout", "floor", b"floor", "kind", b"kind", "process_layout", b"process_layout", "simulated_layout", b"simulated_layout", "simulation", b"simulation", "slot_layout", b"slot_layout"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["aisle_layout", b"aisle_layout", "aisle_network", b"aisle_network", "block_layout", b"block_layout", "equipment_layout", b"equipment_layout", "floor", b"floor", "flows", b"flows", "kind", b"kind", "name", b"name", "process_layout", b"process_layout", "products", b"products", "simulated_layout", b"simulated_layout", "simulation", b"simulation", "slot_layout", b"slot_layout"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["aisle_layout", b"aisle_layout", "aisle_network", b"aisle_network", "block_layout", b"block_layout", "current", b"current", "equipment_layout", b"equipment_layout", "floor", b"floor", "flows", b"flows", "kind", b"kind", "length_unit", b"length_unit", "name", b"name", "process_layout", b"process_layout", "products", b"products", "simulated_layout", b"simulated_layout", "simulation", b"simulation", "slot_layout", b"slot_layout"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["equipment_layout", "process_layout", "aisle_layout", "block_layout", "aisle_network", "slot_layout", "simulated_layout"]  # noqa: Y015
     _WhichOneofArgType_kind: _TypeAlias = _typing.Literal["kind", b"kind"]  # noqa: Y015

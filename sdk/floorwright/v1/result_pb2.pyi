@@ -4,6 +4,7 @@ isort:skip_file
 """
 
 from collections import abc as _abc
+from floorwright.v1 import comparison_pb2 as _comparison_pb2
 from floorwright.v1 import layout_pb2 as _layout_pb2
 from floorwright.v1 import report_pb2 as _report_pb2
 from google.protobuf import descriptor as _descriptor
@@ -14,10 +15,10 @@ import builtins as _builtins
 import sys
 import typing as _typing
 
-if sys.version_info >= (3, 10):
-    from typing import TypeAlias as _TypeAlias
+if sys.version_info >= (3, 11):
+    from typing import TypeAlias as _TypeAlias, Never as _Never
 else:
-    from typing_extensions import TypeAlias as _TypeAlias
+    from typing_extensions import TypeAlias as _TypeAlias, Never as _Never
 
 DESCRIPTOR: _descriptor.FileDescriptor
 
@@ -95,6 +96,79 @@ class Result(_message.Message):
 
     DESCRIPTOR: _descriptor.Descriptor
 
+    @_typing.final
+    class Alternative(_message.Message):
+        """Another good layout."""
+
+        DESCRIPTOR: _descriptor.Descriptor
+
+        OBJECTIVE_FIELD_NUMBER: _builtins.int
+        LAYOUT_FIELD_NUMBER: _builtins.int
+        DIFFERENCE_FIELD_NUMBER: _builtins.int
+        REPORT_FIELD_NUMBER: _builtins.int
+        objective: _builtins.float
+        """Its cost."""
+        difference: _builtins.float
+        """By which share the distances between its items differ, at least, from those in each better
+        layout of this result. It is 1 if its structures are in none of them.
+        """
+        @_builtins.property
+        def layout(self) -> _layout_pb2.Layout:
+            """The layout."""
+
+        @_builtins.property
+        def report(self) -> _report_pb2.Report:
+            """Its further figures."""
+
+        def __init__(
+            self,
+            *,
+            objective: _builtins.float = ...,
+            layout: _layout_pb2.Layout | None = ...,
+            difference: _builtins.float = ...,
+            report: _report_pb2.Report | None = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _typing.Literal["layout", b"layout", "report", b"report"]  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["difference", b"difference", "layout", b"layout", "objective", b"objective", "report", b"report"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    @_typing.final
+    class Moment(_message.Message):
+        """What was known at one time."""
+
+        DESCRIPTOR: _descriptor.Descriptor
+
+        SECONDS_FIELD_NUMBER: _builtins.int
+        OBJECTIVE_FIELD_NUMBER: _builtins.int
+        BOUND_FIELD_NUMBER: _builtins.int
+        seconds: _builtins.float
+        """The solve time."""
+        objective: _builtins.float
+        """The cost of the best layout."""
+        bound: _builtins.float
+        """The bound."""
+        def __init__(
+            self,
+            *,
+            seconds: _builtins.float = ...,
+            objective: _builtins.float | None = ...,
+            bound: _builtins.float | None = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _typing.Literal["_bound", b"_bound", "_objective", b"_objective", "bound", b"bound", "objective", b"objective"]  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["_bound", b"_bound", "_objective", b"_objective", "bound", b"bound", "objective", b"objective", "seconds", b"seconds"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        _WhichOneofReturnType__bound: _TypeAlias = _typing.Literal["bound"]  # noqa: Y015
+        _WhichOneofArgType__bound: _TypeAlias = _typing.Literal["_bound", b"_bound"]  # noqa: Y015
+        _WhichOneofReturnType__objective: _TypeAlias = _typing.Literal["objective"]  # noqa: Y015
+        _WhichOneofArgType__objective: _TypeAlias = _typing.Literal["_objective", b"_objective"]  # noqa: Y015
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__bound) -> _WhichOneofReturnType__bound | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__objective) -> _WhichOneofReturnType__objective | None: ...
+
     STATUS_FIELD_NUMBER: _builtins.int
     OBJECTIVE_FIELD_NUMBER: _builtins.int
     BOUND_FIELD_NUMBER: _builtins.int
@@ -107,6 +181,9 @@ class Result(_message.Message):
     MESSAGE_FIELD_NUMBER: _builtins.int
     WARNINGS_FIELD_NUMBER: _builtins.int
     REPORT_FIELD_NUMBER: _builtins.int
+    COMPARISON_FIELD_NUMBER: _builtins.int
+    ALTERNATIVES_FIELD_NUMBER: _builtins.int
+    HISTORY_FIELD_NUMBER: _builtins.int
     status: Global___Status.ValueType
     """What is known about the problem."""
     objective: _builtins.float
@@ -137,6 +214,18 @@ class Result(_message.Message):
     def report(self) -> _report_pb2.Report:
         """Further figures of the layout, for kinds that have them."""
 
+    @_builtins.property
+    def comparison(self) -> _comparison_pb2.Comparison:
+        """Against the problem's current layout or the job's start. Only once the job has ended."""
+
+    @_builtins.property
+    def alternatives(self) -> _containers.RepeatedCompositeFieldContainer[Global___Result.Alternative]:
+        """As many as were asked for and found, the best first. Only once the job has ended."""
+
+    @_builtins.property
+    def history(self) -> _containers.RepeatedCompositeFieldContainer[Global___Result.Moment]:
+        """At most 200 moments, in order. Only once the job has ended."""
+
     def __init__(
         self,
         *,
@@ -152,10 +241,13 @@ class Result(_message.Message):
         message: _builtins.str = ...,
         warnings: _abc.Iterable[_builtins.str] | None = ...,
         report: _report_pb2.Report | None = ...,
+        comparison: _comparison_pb2.Comparison | None = ...,
+        alternatives: _abc.Iterable[Global___Result.Alternative] | None = ...,
+        history: _abc.Iterable[Global___Result.Moment] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_bound", b"_bound", "_gap", b"_gap", "_objective", b"_objective", "bound", b"bound", "gap", b"gap", "layout", b"layout", "objective", b"objective", "report", b"report"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_bound", b"_bound", "_gap", b"_gap", "_objective", b"_objective", "bound", b"bound", "comparison", b"comparison", "gap", b"gap", "layout", b"layout", "objective", b"objective", "report", b"report"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bound", b"_bound", "_gap", b"_gap", "_objective", b"_objective", "bound", b"bound", "engine", b"engine", "gap", b"gap", "layout", b"layout", "limit", b"limit", "message", b"message", "objective", b"objective", "report", b"report", "seconds", b"seconds", "seconds_to_best", b"seconds_to_best", "status", b"status", "warnings", b"warnings"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bound", b"_bound", "_gap", b"_gap", "_objective", b"_objective", "alternatives", b"alternatives", "bound", b"bound", "comparison", b"comparison", "engine", b"engine", "gap", b"gap", "history", b"history", "layout", b"layout", "limit", b"limit", "message", b"message", "objective", b"objective", "report", b"report", "seconds", b"seconds", "seconds_to_best", b"seconds_to_best", "status", b"status", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__bound: _TypeAlias = _typing.Literal["bound"]  # noqa: Y015
     _WhichOneofArgType__bound: _TypeAlias = _typing.Literal["_bound", b"_bound"]  # noqa: Y015

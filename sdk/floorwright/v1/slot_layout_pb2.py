@@ -24,7 +24,7 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n floorwright/v1/slot_layout.proto\x12\x0e\x66loorwright.v1\"\xda\x01\n\nSlotLayout\x12\x34\n\x08machines\x18\x01 \x03(\x0b\x32\".floorwright.v1.SlotLayout.Machine\x12.\n\x05slots\x18\x02 \x03(\x0b\x32\x1f.floorwright.v1.SlotLayout.Slot\x1a)\n\x07Machine\x12\n\n\x02id\x18\x01 \x01(\t\x12\x12\n\nfixed_slot\x18\x02 \x01(\t\x1a;\n\x04Slot\x12\n\n\x02id\x18\x01 \x01(\t\x12\t\n\x01x\x18\x02 \x01(\x01\x12\t\n\x01y\x18\x03 \x01(\x01\x12\x11\n\tdistances\x18\x04 \x03(\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n floorwright/v1/slot_layout.proto\x12\x0e\x66loorwright.v1\"\xed\x01\n\nSlotLayout\x12\x34\n\x08machines\x18\x01 \x03(\x0b\x32\".floorwright.v1.SlotLayout.Machine\x12.\n\x05slots\x18\x02 \x03(\x0b\x32\x1f.floorwright.v1.SlotLayout.Slot\x1a<\n\x07Machine\x12\n\n\x02id\x18\x01 \x01(\t\x12\x12\n\nfixed_slot\x18\x02 \x01(\t\x12\x11\n\tmove_cost\x18\x03 \x01(\x01\x1a;\n\x04Slot\x12\n\n\x02id\x18\x01 \x01(\t\x12\t\n\x01x\x18\x02 \x01(\x01\x12\t\n\x01y\x18\x03 \x01(\x01\x12\x11\n\tdistances\x18\x04 \x03(\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -32,9 +32,9 @@ _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'floorwright.v1.slot_layout_
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_SLOTLAYOUT']._serialized_start=53
-  _globals['_SLOTLAYOUT']._serialized_end=271
+  _globals['_SLOTLAYOUT']._serialized_end=290
   _globals['_SLOTLAYOUT_MACHINE']._serialized_start=169
-  _globals['_SLOTLAYOUT_MACHINE']._serialized_end=210
-  _globals['_SLOTLAYOUT_SLOT']._serialized_start=212
-  _globals['_SLOTLAYOUT_SLOT']._serialized_end=271
+  _globals['_SLOTLAYOUT_MACHINE']._serialized_end=229
+  _globals['_SLOTLAYOUT_SLOT']._serialized_start=231
+  _globals['_SLOTLAYOUT_SLOT']._serialized_end=290
 # @@protoc_insertion_point(module_scope)

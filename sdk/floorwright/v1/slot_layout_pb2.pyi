@@ -34,19 +34,23 @@ class SlotLayout(_message.Message):
 
         ID_FIELD_NUMBER: _builtins.int
         FIXED_SLOT_FIELD_NUMBER: _builtins.int
+        MOVE_COST_FIELD_NUMBER: _builtins.int
         id: _builtins.str
         """Any text, unique among the machines."""
         fixed_slot: _builtins.str
         """The id of the slot in which it must stand. Empty means any."""
+        move_cost: _builtins.float
+        """What it costs if its slot differs from that in the current layout."""
         def __init__(
             self,
             *,
             id: _builtins.str = ...,
             fixed_slot: _builtins.str = ...,
+            move_cost: _builtins.float = ...,
         ) -> None: ...
         _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
         def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-        _ClearFieldArgType: _TypeAlias = _typing.Literal["fixed_slot", b"fixed_slot", "id", b"id"]  # noqa: Y015
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["fixed_slot", b"fixed_slot", "id", b"id", "move_cost", b"move_cost"]  # noqa: Y015
         def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
         def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -6,6 +6,7 @@ from contextlib import suppress
 import floorwright
 from floorwright import Client, JobFailedError
 from floorwright.faults import printable
+from floorwright.moves import start_of, with_current
 from floorwright.v1 import Job, JobState
 from floorwright.v1.layout_service_pb2 import DeleteJobResponse, ListJobsResponse
 from floorwright_service.cli.output import (
@@ -49,7 +50,8 @@ def wait(arguments: Namespace) -> int:
         except KeyboardInterrupt:
             say("the job keeps running; this is its best so far")
         job = client.get_job(arguments.id, include_problem=folder is not None)
-    status = deliver(job.problem, job.result, arguments.json, folder)
+    problem = with_current(job.problem, start_of(job.problem, job.options))
+    status = deliver(problem, job.result, arguments.json, folder)
     if job.state == JobState.JOB_STATE_FAILED:
         raise JobFailedError(job)
     return status

@@ -9,7 +9,7 @@ from typing import NoReturn
 
 from floorwright import FloorwrightError, InvalidInputError, JobNotFoundError, ServiceError
 from floorwright.v1 import JobState
-from floorwright_service.cli import jobs, serving, solving
+from floorwright_service.cli import importing, jobs, serving, solving
 from floorwright_service.cli.output import BAD_INPUT, FAILURE, enum_word, say
 
 _FILE_HELP = "a job file, a QAPLIB file or an unequal-area text file"
@@ -57,13 +57,18 @@ def _parser() -> argparse.ArgumentParser:
 
     evaluate = commands.add_parser("evaluate", help="check a layout and compute its cost")
     evaluate.add_argument("file", metavar="FILE", help=_FILE_HELP)
-    evaluate.add_argument("layout", metavar="LAYOUT", help="a Layout or a Result, as JSON")
+    evaluate.add_argument("layout", metavar="LAYOUT", help="a Layout or a Result")
     evaluate.add_argument(
         "--seed", type=_seed, default=0, metavar="N", help="for costs that are random"
     )
-    evaluate.add_argument("--out", metavar="DIR", help="write the layout's picture there")
+    evaluate.add_argument("--start", metavar="LAYOUT", help="a layout to compare it with")
+    _add_out(evaluate)
     _add_json(evaluate)
     evaluate.set_defaults(command=solving.evaluate)
+
+    importing.add_arguments(
+        commands.add_parser("import", help="print the job file for some tables")
+    )
 
     serve = commands.add_parser("serve", help="run a gateway")
     serve.add_argument(
@@ -140,6 +145,13 @@ def _add_job(parser: argparse.ArgumentParser) -> None:
         help="options of the engine ga, such as population=30,generations=30",
     )
     parser.add_argument("--start", metavar="LAYOUT", help="a Layout or a Result to start from")
+    parser.add_argument(
+        "--alternatives",
+        type=_count,
+        default=0,
+        metavar="N",
+        help="further layouts that really differ",
+    )
     parser.add_argument("--cpus", type=_count, default=0, metavar="N", help="use at most this many")
 
 
@@ -149,7 +161,7 @@ def _add_result(parser: argparse.ArgumentParser) -> None:
 
 
 def _add_out(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--out", metavar="DIR", help="write result.json and layout.svg there")
+    parser.add_argument("--out", metavar="DIR", help="write a report, drawings and tables there")
 
 
 def _add_json(parser: argparse.ArgumentParser) -> None:

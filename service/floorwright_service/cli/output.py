@@ -6,28 +6,26 @@ from pathlib import Path
 
 import floorwright
 from floorwright.errors import FloorwrightError, refusal
-from floorwright.faults import printable, quoted
+from floorwright.faults import printable
+from floorwright.rendering import OUTPUTS
+from floorwright.summary import Rows, of_result
 from floorwright.v1 import (
     EventType,
     JobEvent,
     JobState,
-    Layout,
-    Limit,
     Problem,
-    Report,
+    RenderFormat,
     Result,
-    SimulationReport,
-    Status,
 )
 
 DONE, FAILURE, BAD_INPUT, NO_LAYOUT = range(4)
 
 _HEADER = f"{'time':>9} {'cost':>16} {'bound':>16} {'gap':>8}  engine"
-_LIMITS = {
-    Limit.LIMIT_TIME: "time limit",
-    Limit.LIMIT_GAP: "gap limit",
-    Limit.LIMIT_WORK: "work limit",
-    Limit.LIMIT_CANCELLED: "cancelled",
+_NOUNS = {
+    RenderFormat.RENDER_FORMAT_HTML: "report",
+    RenderFormat.RENDER_FORMAT_SVG: "picture",
+    RenderFormat.RENDER_FORMAT_DXF: "drawing",
+    RenderFormat.RENDER_FORMAT_CSV: "table",
 }
 
 
@@ -74,59 +72,12 @@ class ProgressTable:
             say(line)
 
 
+def aligned(rows: Rows) -> list[str]:
+    return [printable(f"{name:<9} {value}") for name, value in rows]
+
+
 def summary(result: Result) -> list[str]:
-    status = enum_word(Status.Name(result.status))
-    ending = f" ({_LIMITS[result.limit]})" if result.limit in _LIMITS else ""
-    rows = [("status", status + ending), ("reason", result.message)]
-    if result.HasField("objective"):
-        found = f"{result.engine} after {result.seconds_to_best:.2f} s"
-        rows += [("cost", number(result, "objective")), ("found by", found)]
-    if result.HasField("bound"):
-        rows += [("bound", number(result, "bound")), ("gap", number(result, "gap"))]
-    rows += figures(result.report)
-    rows += [("time", f"{result.seconds:.2f} s"), *(("warning", text) for text in result.warnings)]
-    return [printable(f"{name:<9} {value}") for name, value in rows if value]
-
-
-def figures(report: Report) -> list[tuple[str, str]]:
-    rows = []
-    if report.HasField("floor_shares"):
-        shares = report.floor_shares.ListFields()
-        rows.append(("floor", ", ".join(f"{share:.1%} {field.name}" for field, share in shares)))
-    if report.HasField("uniform_flow_cost"):
-        rows.append(("EDIST", f"{report.uniform_flow_cost:.10g}"))
-    network = report.network
-    if network.aisle_length:
-        rows += [
-            ("handling", f"{network.handling_cost:.10g}"),
-            ("aisles", f"{network.aisle_length:.6g} long"),
-            ("MAR", f"{network.largest_area_loss:.2%} of a department's area lost at most"),
-        ]
-    if network.HasField("all_borders_cost"):
-        rows.append(("OC", f"{network.all_borders_cost:.10g} with every border an aisle"))
-    if network.HasField("unstraightened_cost"):
-        rows.append(("FCb", f"{network.unstraightened_cost:.10g} before straightening"))
-    return rows + (_simulated(report.simulation) if report.HasField("simulation") else [])
-
-
-def _simulated(report: SimulationReport) -> list[tuple[str, str]]:
-    interval = report.confidence_interval
-    margin = f" ± {(interval.high - interval.low) / 2:.3g}" if interval.high > interval.low else ""
-    busiest = sorted(report.machines, key=lambda one: -one.share)[:3]
-    use = sum(one.share for one in report.vehicles) / len(report.vehicles)
-    waiting = sum(one.waiting_seconds for one in report.stretches)
-    return [
-        (
-            "flow time",
-            f"{report.mean_flow_time:.6g}{margin} s, replications: {report.replications}",
-        ),
-        (
-            "parts",
-            f"{report.throughput_per_hour:.4g} an hour, {report.work_in_process:.4g} in process",
-        ),
-        ("busiest", ", ".join(f"{quoted(one.id)} {one.share:.0%}" for one in busiest)),
-        ("vehicles", f"{use:.0%} busy, and {waiting:.0f} s of waiting for aisles"),
-    ]
+    return aligned(of_result(result))
 
 
 def prepare_folder(path: str | None) -> Path | None:
@@ -145,26 +96,30 @@ def deliver(problem: Problem, result: Result, as_json: bool, folder: Path | None
     """Prints and writes a result, and returns the exit status that goes with it."""
     print(floorwright.to_json(result) if as_json else "\n".join(summary(result)), flush=True)
     if folder is not None:
-        try:
-            _write(problem, result, folder)
-        except OSError as error:
-            raise FloorwrightError(
-                f"cannot write {error.filename or folder}: {error.strerror}"
-            ) from error
+        _write(folder / "result.json", "result", floorwright.to_json(result).encode() + b"\n")
+        if result.HasField("layout"):
+            write_drawings(problem, result, folder)
+        elif any((folder / one.file_name).exists() for one in OUTPUTS.values()):
+            say(f"note: the drawings in {folder} are from an earlier result")
     return DONE if result.HasField("layout") else NO_LAYOUT
 
 
-def write_picture(problem: Problem, layout: Layout, report: Report, folder: Path) -> None:
-    picture = folder / "layout.svg"
-    picture.write_text(floorwright.render_svg(problem, layout, report), encoding="utf-8")
-    say(f"picture: {picture}")
+def write_drawings(problem: Problem, result: Result, folder: Path) -> None:
+    for form, output in OUTPUTS.items():
+        _write(folder / output.file_name, _NOUNS[form], floorwright.render(problem, result, form))
+    for rank, other in enumerate(result.alternatives, 1):
+        path, own = (
+            folder / f"alternative-{rank}.json",
+            Result(layout=other.layout, report=other.report),
+        )
+        _write(path, "another", floorwright.to_json(other.layout).encode() + b"\n")
+        _write(path.with_suffix(".svg"), "", floorwright.render(problem, own))
 
 
-def _write(problem: Problem, result: Result, folder: Path) -> None:
-    (folder / "result.json").write_text(floorwright.to_json(result) + "\n", encoding="utf-8")
-    say(f"result:  {folder / 'result.json'}")
-    picture = folder / "layout.svg"
-    if result.HasField("layout"):
-        write_picture(problem, result.layout, result.report, folder)
-    elif picture.exists():
-        say(f"note: {picture} is from an earlier result")
+def _write(path: Path, noun: str, content: bytes) -> None:
+    try:
+        path.write_bytes(content)
+    except OSError as error:
+        raise FloorwrightError(f"cannot write {path}: {error.strerror}") from error
+    if noun:
+        say(f"{noun + ':':<8} {path}")

@@ -1,5 +1,6 @@
 """The commands that take a job file: solve, submit and evaluate."""
 
+import heapq
 import signal
 import threading
 from argparse import Namespace
@@ -9,21 +10,25 @@ from types import FrameType
 
 import floorwright
 from floorwright import Client, FloorwrightError, InvalidInputError, JobFailedError
-from floorwright.faults import Faults, printable
+from floorwright.faults import Faults, printable, quoted
 from floorwright.formats import proto_json
-from floorwright.v1 import Problem, SolveOptions
+from floorwright.moves import start_of, with_current
+from floorwright.summary import of_comparison, of_report
+from floorwright.v1 import Evaluation, Problem, SolveOptions
 from floorwright_service import evaluation
 from floorwright_service.admission import validate_options
 from floorwright_service.cli.output import (
     DONE,
     ProgressTable,
+    aligned,
     deliver,
-    figures,
     prepare_folder,
     say,
-    write_picture,
+    write_drawings,
 )
 from floorwright_service.embedded import embedded_gateway
+
+_COSTLIEST = 10  # that are shown in words
 
 
 def solve(arguments: Namespace) -> int:
@@ -38,6 +43,7 @@ def solve(arguments: Namespace) -> int:
         job = client.create_job(problem, options)
         if arguments.server:
             say(f"job {job.id}")
+        problem = with_current(problem, start_of(problem, options))
         try:
             with _cancelling_on_interrupt(client, job.id):
                 result = client.wait(job.id, on_event=ProgressTable().show)
@@ -57,22 +63,31 @@ def submit(arguments: Namespace) -> int:
 
 def evaluate(arguments: Namespace) -> int:
     problem = floorwright.read_problem(arguments.file)
+    if arguments.start is not None:
+        problem = with_current(problem, floorwright.read_layout(arguments.start))
     layout, folder = floorwright.read_layout(arguments.layout), prepare_folder(arguments.out)
     verdict = evaluation.evaluate(problem, layout, arguments.seed)
+    print(
+        floorwright.to_json(verdict) if arguments.json else "\n".join(_in_words(verdict)),
+        flush=True,
+    )
     if folder:
-        write_picture(problem, layout, verdict.report, folder)
-    if arguments.json:
-        print(floorwright.to_json(verdict))
-        return DONE
-    cost = f", cost {verdict.objective:.10g}" if verdict.HasField("objective") else ""
-    print(f"{'feasible' if verdict.feasible else 'infeasible'}{cost}")
-    for name, text in figures(verdict.report):
-        print(printable(f"{name}: {text}"))
-    for warning in verdict.warnings:
-        print(f"warning: {printable(warning)}")
-    for violation in verdict.violations:
-        print(f"  {printable(violation.message)}")
+        write_drawings(problem, evaluation.for_drawing(layout, verdict), folder)
     return DONE
+
+
+def _in_words(verdict: Evaluation) -> list[str]:
+    cost = f", cost {verdict.objective:.10g}" if verdict.HasField("objective") else ""
+    rows = [("breaks", one.message) for one in verdict.violations] + of_report(verdict.report)
+    if verdict.HasField("comparison"):
+        rows += of_comparison(verdict.comparison)
+    for flow in heapq.nlargest(_COSTLIEST, verdict.flow_costs, key=lambda one: one.cost):
+        ends = f"{quoted(flow.source)} to {quoted(flow.target)}"
+        rows.append(("flow", f"{flow.cost:.10g} = {flow.amount:g} × {flow.distance:g}, {ends}"))
+    for item in heapq.nlargest(_COSTLIEST, verdict.item_costs, key=lambda one: one.cost):
+        rows.append(("item", f"{item.cost:.10g}, {quoted(item.id)}"))
+    rows += [("warning", text) for text in verdict.warnings]
+    return [f"{'feasible' if verdict.feasible else 'infeasible'}{cost}", *aligned(rows)]
 
 
 def _job(arguments: Namespace) -> tuple[Problem, SolveOptions]:
@@ -84,6 +99,7 @@ def _job(arguments: Namespace) -> tuple[Problem, SolveOptions]:
         work_limit=arguments.work_limit,
         seed=arguments.seed,
         cpus=arguments.cpus,
+        alternatives=arguments.alternatives,
         start=None if arguments.start is None else floorwright.read_layout(arguments.start),
     )
     for names, text in ((options.engines, arguments.engines), (options.without, arguments.without)):

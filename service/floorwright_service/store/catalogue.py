@@ -77,7 +77,11 @@ class Catalogue:
             query = query.where(jobs.c.kind == kind)
         with self._database.reading() as connection:
             rows = connection.execute(query).all()
-        return list(map(to_job, rows[:size])), rows[size - 1].number if len(rows) > size else None
+        found = list(map(to_job, rows[:size]))
+        for job in found:
+            for field in ("alternatives", "history") * job.HasField("result"):
+                job.result.ClearField(field)
+        return found, rows[size - 1].number if len(rows) > size else None
 
     def events_after(
         self, job_id: str, sequence: int, *, include_layouts: bool

@@ -10,6 +10,8 @@ from floorwright_service.store.schema import events, inputs, jobs
 
 Row = sa.Row[*tuple[Any, ...]]
 
+_MOST_MOMENTS = 199
+
 ENDED_STATES = (
     JobState.JOB_STATE_SUCCEEDED,
     JobState.JOB_STATE_FAILED,
@@ -73,6 +75,8 @@ def append_event(
         ) and result.HasField("layout"):
             layout, columns["layout_sequence"] = result.layout.SerializeToString(), sequence
         event.result.ClearField("layout")
+        if event_type == EventType.EVENT_TYPE_ENDED:
+            event.result.history.extend(_history(connection, row, result))
         columns["summary"] = event.result.SerializeToString()
     elif row.summary is not None:
         event.result.MergeFromString(row.summary)
@@ -82,3 +86,20 @@ def append_event(
     connection.execute(events.insert(), values | {"layout": layout})
     update = jobs.update().where(jobs.c.number == row.number).returning(jobs)
     return connection.execute(update.values(state=state, last_sequence=sequence, **columns)).one()
+
+
+def _history(connection: sa.Connection, row: Row, last: Result) -> list[Result.Moment]:
+    stride = 1 + row.last_sequence // _MOST_MOMENTS
+    query = sa.select(events.c.event).where(
+        events.c.job == row.number, events.c.sequence % stride == 0
+    )
+    earlier = connection.scalars(query.order_by(events.c.sequence))
+    return [
+        Result.Moment(
+            seconds=one.seconds,
+            objective=one.objective if one.HasField("objective") else None,
+            bound=one.bound if one.HasField("bound") else None,
+        )
+        for one in (*(JobEvent.FromString(data).result for data in earlier), last)
+        if one.HasField("objective") or one.HasField("bound")
+    ]

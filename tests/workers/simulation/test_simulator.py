@@ -8,7 +8,7 @@ from google.protobuf import json_format
 
 import floorwright
 from floorwright.v1 import Distribution, Layout
-from floorwright_service.evaluation import evaluate
+from floorwright_service.evaluation import evaluate, for_drawing
 from floorwright_workers.kinds.simulated.plant import Instance
 from floorwright_workers.simulation.workload import REPORTING, draw
 from tests.problems import (
@@ -240,7 +240,7 @@ def test_in_an_aisle_network_a_trip_takes_the_checkers_distance(seed):
     problem, layout = with_one_trip(random_network(seed, max_length_factor=2), "d00", "d42")
     verdict = evaluate(problem, layout)
     assert verdict.report.simulation.mean_flow_time == pytest.approx(verdict.objective / 2)
-    assert "of waiting" in floorwright.render_svg(problem, layout, verdict.report)
+    assert "of waiting" in floorwright.render_svg(problem, for_drawing(layout, verdict))
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -14,7 +14,7 @@ import ray
 from floorwright import limits
 from floorwright.v1 import Limit, Problem, SolveOptions
 from floorwright_workers.cluster.hub import Bulletin, Hub
-from floorwright_workers.cluster.task import Order, run_lane
+from floorwright_workers.cluster.task import Order, explain_infeasibility, run_lane
 from floorwright_workers.kinds import portfolio_of
 from floorwright_workers.standing import Standing
 
@@ -23,12 +23,14 @@ _GRACE_SECONDS = 0.6
 # How long lanes that are ready wait for the others, which a shared cluster may never start.
 _STRAGGLER_SECONDS = 3.0
 _LAUNCHES_A_LANE = 3
+_EXPLAINING_SECONDS = 10.0
 
 # With a work limit the lanes trade only between rounds, and their number is not the machine's.
 _ROUND_SHARES = (1 / 7, 2 / 7, 4 / 7)
 _LEAST_WORK_LANES = 4
 
 _remote_lane: Any = ray.remote(num_cpus=1, max_retries=0)(run_lane)
+_remote_explanation: Any = ray.remote(num_cpus=1, max_retries=0)(explain_infeasibility)
 
 
 class Cluster:
@@ -82,6 +84,8 @@ class Fanout:
         self._crew = cpus if portfolio.has_crew else 1
         self._rounds = (1.0,) if portfolio.has_crew else _ROUND_SHARES
         self._ran_out = False
+        self._cancelled = asyncio.Event()
+        self._collects = options.alternatives > 0  # so the lanes end by themselves after a proof
         self._cpus = asyncio.Semaphore(cpus)
         self._awaited = min(cpus, len(self._lanes))
         self._job = ray.put((problem.SerializeToString(), options.SerializeToString()))
@@ -99,6 +103,7 @@ class Fanout:
         return self.progress.seconds if self._zero is None else time.monotonic() - self._zero
 
     def cancel(self) -> None:
+        self._cancelled.set()
         self._end(Limit.LIMIT_CANCELLED)
 
     async def run(self) -> Limit.ValueType:
@@ -113,10 +118,12 @@ class Fanout:
                 if task.done():
                     task.result()
         finally:
-            self.cancel()
+            self._end(Limit.LIMIT_CANCELLED)
             listener.cancel()
             await self._stop(lanes)
         standing = self.progress.standing
+        if standing.bound == math.inf and not standing.reason:
+            await self._explain()
         if standing.is_settled(self._gap_limit):
             return Limit.LIMIT_NONE if standing.is_settled(limits.OPTIMAL_GAP) else Limit.LIMIT_GAP
         if len(self._failures) >= len(self._lanes) and not standing.incumbent:
@@ -219,6 +226,27 @@ class Fanout:
             self.progress = replace(self.progress, started=True)
             self._on_progress(self.progress)
 
+    async def _explain(self) -> None:
+        began, seconds = (
+            time.monotonic(),
+            min(_EXPLAINING_SECONDS, self._time_limit - self.seconds()),
+        )
+        task = _remote_explanation.remote(self._job, seconds - _GRACE_SECONDS)
+        answer, cancelled = (
+            asyncio.ensure_future(task),
+            asyncio.ensure_future(self._cancelled.wait()),
+        )
+        await asyncio.wait(
+            {answer, cancelled}, timeout=seconds, return_when=asyncio.FIRST_COMPLETED
+        )
+        self.progress = replace(self.progress, seconds=self.seconds() + time.monotonic() - began)
+        if not answer.done():
+            ray.cancel(task, force=True)
+        elif not answer.exception():
+            self._learn(Standing(reason=answer.result()))
+        answer.cancel()
+        cancelled.cancel()
+
     async def _stop(self, lanes: "asyncio.Task[None]") -> None:
         """Asks the engines to stop, then kills those that have not."""
         with contextlib.suppress(ray.exceptions.RayError, TimeoutError):
@@ -234,7 +262,7 @@ class Fanout:
         standing = self.progress.standing.merged(news)
         self.progress = replace(self.progress, standing=standing, seconds=self.seconds())
         self._on_progress(self.progress)
-        if not self._work and standing.is_settled(self._gap_limit):
+        if not (self._work or self._collects) and standing.is_settled(self._gap_limit):
             self._end(Limit.LIMIT_NONE)
 
     def _fail(self, reason: str) -> None:

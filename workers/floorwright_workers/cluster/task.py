@@ -14,6 +14,7 @@ from floorwright_workers.board import Board
 from floorwright_workers.budget import Budget
 from floorwright_workers.cluster.crew import RayCrew
 from floorwright_workers.cluster.hub import Bulletin
+from floorwright_workers.explaining import explain
 from floorwright_workers.portfolio import Lane
 from floorwright_workers.standing import Standing
 
@@ -75,6 +76,10 @@ class _Link(threading.Thread):
             self.may_begin.set()
 
 
+def explain_infeasibility(job: tuple[bytes, bytes], seconds: float) -> str:
+    return explain(Problem.FromString(job[0]), Budget(seconds))
+
+
 def run_lane(hub: Any, job: tuple[bytes, bytes], order: Order) -> Ending:
     problem, options = Problem.FromString(job[0]), SolveOptions.FromString(job[1])
     assignment = lane.Assignment(problem, options, order.lane, order.number, order.opens)
@@ -90,7 +95,11 @@ def run_lane(hub: Any, job: tuple[bytes, bytes], order: Order) -> Ending:
         link.may_begin.wait()
         if order.work is None:
             seconds = link.deadline - time.monotonic()
-            budget = Budget(seconds, stop=lambda: link.stopped or board.is_settled(), crew=crew)
+            budget = Budget(
+                seconds,
+                stop=lambda: link.stopped or (board.is_settled() and not options.alternatives),
+                crew=crew,
+            )
         else:
             budget = Budget(order.work, counts_work=True, stop=lambda: link.stopped, crew=crew)
         errors = [] if link.stopped else lane.run(assignment, budget, board)

@@ -30,3 +30,15 @@ def first_clash(fixed: Floats, obstacles: Floats, names: Sequence[str]) -> str:
                 f"the fixed {name} overlaps {names[other] if other < len(names) else 'an obstacle'}"
             )
     return ""
+
+
+def fits_between(size: Floats, floor: Floats, low: Floats, high: Floats) -> bool:
+    """Whether a rectangle has a place. If it has, it has one against something on two sides."""
+    meets, slack = [], 1e-7 * floor.max()
+    for axis in range(2):
+        starts = np.unique([0.0, *high[:, axis]])
+        starts = starts[starts + size[axis] <= floor[axis] + slack, None]
+        meets.append(
+            (starts < high[:, axis] - slack) & (starts + size[axis] > low[:, axis] + slack)
+        )
+    return bool((meets[0].astype(np.float32) @ meets[1].T.astype(np.float32) == 0).any())

@@ -1,9 +1,10 @@
 """The registry of portfolios, by kind."""
 
 from floorwright.kinds import asks_for_aisles, kind_name
+from floorwright.moves import move_costs
 from floorwright.v1 import Problem
 from floorwright_workers.kinds import aisles, blocks, equipment, networks, process, simulated, slots
-from floorwright_workers.portfolio import Portfolio
+from floorwright_workers.portfolio import Portfolio, relocating
 
 PORTFOLIOS: dict[str, Portfolio] = {
     "equipment_layout": equipment.PORTFOLIO,
@@ -17,4 +18,11 @@ PORTFOLIOS: dict[str, Portfolio] = {
 
 
 def portfolio_of(problem: Problem) -> Portfolio:
-    return networks.FROM_BLOCKS if asks_for_aisles(problem) else PORTFOLIOS[kind_name(problem)]
+    if asks_for_aisles(problem):
+        return networks.FROM_BLOCKS
+    portfolio = PORTFOLIOS[kind_name(problem)]
+    pays_for_moves = problem.HasField("current") and move_costs(problem)
+    # In slots, moving is one more rent, which the engines take as it is.
+    return (
+        relocating(portfolio) if pays_for_moves and portfolio is not slots.PORTFOLIO else portfolio
+    )

@@ -3,11 +3,13 @@
 import numpy as np
 
 from floorwright.faults import quoted
-from floorwright_workers.common.area import uncovered_area
+from floorwright_workers.common.area import fits_between, uncovered_area
 from floorwright_workers.common.facing import SLACK
 from floorwright_workers.common.proof import Costs
 from floorwright_workers.kinds.equipment.plant import Instance
 from floorwright_workers.kinds.equipment.scope import Scope
+
+_MOST_PAIRS_TRIED = 20_000  # of fixed bodies, in looking for a unit that fits nowhere
 
 
 def costs(instance: Instance) -> Costs:
@@ -79,6 +81,11 @@ def plain_infeasibility(instance: Instance) -> str:
             for other in np.flatnonzero(room[place + 1 :] < -SLACK) + place + 1:
                 if len(scope.poses[body]) == len(scope.poses[fixed[other]]) == 1:
                     return f"the fixed {name(body)} is too close to {name(fixed[other])}"
+    loose = sorted((body for body in sure if body not in fixed), key=lambda at: -least[at].max())
+    for body in loose[: _MOST_PAIRS_TRIED // (1 + len(fixed)) ** 2 + 3 if fixed else 0]:
+        sizes = 2 * np.unique(shapes.half[scope.poses[body]], axis=0)
+        if not any(fits_between(size, shapes.floor, low, high) for size in sizes):
+            return f"{name(body)} fits nowhere between the obstacles and the fixed units"
     needed = sum(4 * shapes.half[scope.poses[body]].prod(axis=1).min() for body in sure)
     free = free_area(instance)
     if needed > free * (1 + 1e-9):

@@ -1,5 +1,6 @@
 """The designs that a search starts from: those that are given, and those of least distance."""
 
+from floorwright.moves import start_of
 from floorwright.v1 import Problem
 from floorwright_workers.board import Board
 from floorwright_workers.budget import Budget
@@ -14,10 +15,11 @@ _TURNS = (0.7, 0.1, 0.1, 0.1)  # separate searches, since many layouts share the
 
 
 def given(instance: Instance, board: Board) -> list[Design]:
-    """The incumbent of a job that resumes, and the user's start."""
+    """The incumbent of a job that resumes, the user's start, and the best alternatives."""
     layouts = [entry.layout for entry in board.standing.elite]
-    if board.options.HasField("start"):
-        layouts.append(board.options.start)
+    if (start := start_of(instance.problem, board.options)) is not None:
+        layouts.append(start)
+    layouts += [entry.layout for entry in board.standing.alternatives[:4]]
     return [instance.from_layout(layout) for layout in layouts]
 
 

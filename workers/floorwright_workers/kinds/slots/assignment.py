@@ -12,7 +12,7 @@ import numpy as np
 from floorwright.v1 import Layout, Problem
 from floorwright_workers.common.compiled import Floats, Ints
 from floorwright_workers.common.proof import Costs
-from floorwright_workers.common.scale import Scale
+from floorwright_workers.common.scale import Scale, rounded
 from floorwright_workers.common.traffic import flow_matrix
 
 
@@ -91,15 +91,30 @@ def prepare(problem: Problem) -> Instance:
     np.fill_diagonal(flow, 0.0)
     np.fill_diagonal(distance, 0.0)
     number = {slot.id: index for index, slot in enumerate(slots)}
+    moving = _moving(problem, number) / (weights.unit * lengths.unit)
+    quantum = (weights.step or 0.0) * (lengths.step or 0.0)
+    quantum *= bool(quantum) and np.allclose(moving / quantum, np.round(moving / quantum), 1e-11, 0)
     fixed = {at: number[one.fixed_slot] for at, one in enumerate(machines) if one.fixed_slot}
     taken = np.array(list(fixed.items()), np.int64).reshape(-1, 2)
     return Instance(
         problem,
-        Quadratic(flow, distance, rent).fixing(*taken.T),
+        Quadratic(flow, distance, rent + rounded(moving)).fixing(*taken.T),
         [machine.id for machine in machines if not machine.fixed_slot],
         [slots[index].id for index in np.setdiff1d(np.arange(len(slots)), taken[:, 1])],
-        Costs(weights.unit * lengths.unit, (weights.step or 0.0) * (lengths.step or 0.0)),
+        Costs(weights.unit * lengths.unit, quantum),
     )
+
+
+def _moving(problem: Problem, number: dict[str, int]) -> Floats:
+    """By machine and slot, what it costs to move there."""
+    homes = {one.id: one.slot for one in problem.current.placements if one.slot}
+    costs = np.zeros((len(problem.slot_layout.machines), len(number)))
+    for at, machine in enumerate(problem.slot_layout.machines):
+        if machine.id in homes:
+            costs[at] = machine.move_cost * (
+                np.arange(len(number)) != number.get(homes[machine.id])
+            )
+    return costs
 
 
 def _distances(problem: Problem) -> tuple[Floats, Scale]:

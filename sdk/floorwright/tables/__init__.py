@@ -1,0 +1,1 @@
+"""Turns a planner's tables into a problem."""

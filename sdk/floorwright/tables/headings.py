@@ -1,0 +1,174 @@
+"""Finds a table's row of headings, and says what each column is."""
+
+import re
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from itertools import islice
+
+from floorwright.faults import quoted
+from floorwright.tables.table import Table, cleaned, column_name, folded, is_blank, is_numeric
+from floorwright.units import METRES
+
+# By role, the headings that mean it, without spaces or signs. `length` and `depth` are sides too.
+ITEM_ROLES = {
+    "id": "id name item machine department dept unit equipment facility station workcentre "
+    "workcenter workstation resource code label bezeichnung maschine abteilung nom nombre",
+    "width": "width w breite largeur ancho",
+    "length": "length l len länge laenge longueur largo",
+    "depth": "depth d tiefe profondeur",
+    "height": "height h höhe hoehe hauteur alto",
+    "size": "size dimensions footprint",
+    "area": "area floorarea space requiredarea arearequired fläche flaeche surface",
+    "machines": "machines count machinecount numberofmachines noofmachines quantity qty anzahl",
+    "x": "x xpos posx xposition positionx currentx left",
+    "y": "y ypos posy yposition positiony currenty bottom",
+    "rotation": "rotation angle",
+    "fixed": "fixed fix locked pinned fest",
+    "move_cost": "movecost movingcost costofmoving costtomove relocationcost",
+    "max_aspect_ratio": "maxaspectratio aspectratio maxratio",
+    "min_side": "minside minimumside",
+    "slot": "slot currentslot",
+    "bay": "bay",
+    "pickup_side": "pickupside",
+    "process_time": "processtime processingtime cycletime",
+}
+FLOW_ROLES = {
+    "from": "from source origin von quelle de",
+    "to": "to target destination dest nach ziel vers",
+    "amount": "amount volume flow quantity qty demand trips loads intensity frequency count weight "
+    "pallets units rating closeness relationship menge bedarf",
+    "product": "product part partno partnumber article sku job family produkt artikel teil",
+    "route": "route routing path sequence arbeitsplan",
+    "step": "step op operation opno seq sequence order vorgang",
+    "stop": "workcentre workcenter machine station department dept resource workstation maschine",
+}
+_TOTAL = re.compile(r"(grand |sub-? ?)?(totals?|sum|summe|gesamt|\u03c3|∑)\b.*|.* total")
+_UNIT_WORDS = {
+    "mm": "millimetre millimeter",
+    "cm": "centimetre centimeter",
+    "m": "metre meter",
+    "in": 'inch inche "',
+    "ft": "foot feet '",
+    "yd": "yard",
+}
+_UNITS = {word: unit for unit, words in _UNIT_WORDS.items() for word in words.split()}
+_BRACKETS = re.compile(r"[(\[]([^)\]]*)[)\]]")
+_LINES_OF_TITLE = 60
+
+
+@dataclass(frozen=True)
+class Column:
+    index: int
+    heading: str
+    unit: str  # as it is written, or ""
+
+
+@dataclass(frozen=True)
+class Headings:
+    row: int
+    by_role: Mapping[str, list[Column]]
+
+    def only(self, table: Table, role: str) -> Column | None:
+        columns = self.by_role.get(role, [])
+        if len(columns) > 1:
+            both = " and ".join(quoted(one.heading) for one in columns[:2])
+            text = f"both {both} may be the {role}; choose with --columns {role}=HEADING"
+            raise table.fault(self.row, columns[1].index, text)
+        return columns[0] if columns else None
+
+    def tell(self, table: Table, what: str, taken: Mapping[str, Column | None]) -> None:
+        read = {one.index: role for role, one in taken.items() if one}
+        roles = (f"{role} from {quoted(one.heading)}" for role, one in taken.items() if one)
+        table.note(f"{what}, with {', '.join(roles)}")
+        others = [at for at in table.used(self.row) if at not in read] if self.row >= 0 else []
+        if others:
+            names = (quoted(cleaned(table.cell(self.row, at))) for at in others[:20])
+            table.note(f"not used: {', '.join(names)}")
+
+    def body(self, table: Table, is_name: Callable[[str], bool]) -> Iterator[int]:
+        """The rows of data: not totals, repeated headings, or remarks below a blank row."""
+        previous, heading = self.row, table.rows[self.row] if self.row >= 0 else None
+        for row in table.filled(self.row + 1):
+            cells = table.rows[row]
+            first = next((folded(cell) for cell in cells if not is_blank(cell)), "")
+            is_apart, previous = row > previous + 1, row
+            if is_name(first):
+                if heading and len(cells) > len(heading) and table.used(row)[-1] >= len(heading):
+                    text = "lies beyond the headings; does a number hold the separator?"
+                    raise table.fault(row, table.used(row)[-1], text)
+                yield row
+            elif is_total(first) or (
+                is_apart and len(table.used(row)) == 1 and not is_numeric(first)
+            ):
+                table.note(f"row {row + 1}, {quoted(first)}, is left out")
+                previous = -2
+            elif first and cells != heading:
+                yield row
+
+
+def is_total(name: str) -> bool:
+    return bool(_TOTAL.fullmatch(name))
+
+
+def length_unit(text: str) -> str | None:
+    """For `mm`, `feet` or `m²`: the unit of length."""
+    word = re.sub(r"^(in |sq\.? ?|square |q(?=m))|\^?2$|\.$", "", folded(text)).strip()
+    return word if word in METRES else _UNITS.get(word.removesuffix("s"))
+
+
+def find_headings(
+    table: Table,
+    roles: Mapping[str, str],
+    given: Mapping[str, str],
+    suffices: Callable[[Headings], bool],
+) -> Headings | None:
+    """`given` has the user's heading, or the column's letter, for some roles."""
+    given = {role: heading for role, heading in given.items() if role in roles}
+    for row in islice(table.filled(), _LINES_OF_TITLE):
+        found: dict[str, list[Column]] = {}
+        named: dict[str, list[Column]] = {}
+        used = table.used(row)[:200]
+        texts = {folded(table.cell(row, at)) for at in used}
+        for at in used:
+            heading = cleaned(table.cell(row, at))
+            key, unit = _parts(heading)
+            column = Column(at, heading, unit)
+            chosen = [
+                role
+                for role, name in given.items()
+                if folded(name) in (folded(heading), key)
+                or (name == column_name(at) and folded(name) not in texts and len(used) > 1)
+            ]
+            for role in chosen:
+                named.setdefault(role, []).append(column)
+            for role in [] if chosen else _roles_of(key, roles):
+                found.setdefault(role, []).append(column)
+        if named.keys() == given.keys() and suffices(headings := Headings(row, found | named)):
+            return headings
+    if given:
+        wanted = ", ".join(map(quoted, given.values()))
+        raise table.fault(
+            None, None, f"no row has the headings {wanted} and all else that is needed"
+        )
+    return None
+
+
+def _parts(heading: str) -> tuple[str, str]:
+    """The words, and the unit."""
+    text = folded(heading)
+    if bracket := _BRACKETS.search(text):
+        return _BRACKETS.sub("", text).strip(), bracket[1].strip()
+    suffix = re.fullmatch(r"(.+?)(?:[ _]in[ _]|\s*[ _,/]\s*)((?:sq\.? ?)?[a-z]+\^?2?)", text)
+    if suffix and (length_unit(suffix[2]) or suffix[2] in ("s", "sec", "min", "h")):
+        return suffix[1], suffix[2]
+    return text, ""
+
+
+def _roles_of(key: str, roles: Mapping[str, str]) -> list[str]:
+    """The whole heading decides, or else one word of it: `Machine width`, `From dept`."""
+    words = re.findall(r"[^\W_]+", key)
+    leads = words[:1] in (["from"], ["to"]) or words[1:2] in (["per"], ["no"], ["number"])
+    for word in ("".join(words), *(words[:1] if leads else words[-1:])):
+        if found := [role for role, names in roles.items() if word in names.split()]:
+            return found
+    return []

@@ -1,0 +1,213 @@
+"""Puts a problem together from its tables."""
+
+import os
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from floorwright.errors import refusal
+from floorwright.faults import Faults, printable, quoted
+from floorwright.operations import validate_problem
+from floorwright.paths import assign
+from floorwright.summary import listed
+from floorwright.tables.headings import FLOW_ROLES, ITEM_ROLES, length_unit
+from floorwright.tables.items import Items, read_items
+from floorwright.tables.kinds import FORMS, Sources, inferred_kind
+from floorwright.tables.lists import read_bare_pairs, read_list
+from floorwright.tables.matrices import read_matrix
+from floorwright.tables.reading import read_table
+from floorwright.tables.table import Table, folded
+from floorwright.tables.traffic import WEIGHTS, Traffic
+from floorwright.units import DEFAULT_UNIT, METRES, converted
+from floorwright.v1 import Problem
+
+_File = str | os.PathLike[str]
+_DECIMALS = {"": "", "point": ".", "comma": ","}
+_FLOOR = re.compile(r"([\d.,]+)\s*([a-wyz]*)\s*[x×*]\s*([\d.,]+)\s*([a-z]*)")
+
+
+@dataclass(frozen=True)
+class Imported:
+    problem: Problem
+    notes: list[str]  # what was understood and what was assumed
+
+
+def import_problem(
+    items: _File,
+    flows: _File | Sequence[_File] = (),
+    floor: str | tuple[float, float] = "",
+    *,
+    kind: str = "",
+    unit: str = "",
+    slots: _File | None = None,
+    items_sheet: str = "",
+    flows_sheet: str = "",
+    columns: Mapping[str, str] | None = None,
+    encoding: str = "",
+    decimal: str = "",
+    weights: Mapping[str, float] | None = None,
+    apart: float | None = None,
+    doors: tuple[str, str] = ("In", "Out"),
+    fields: Mapping[str, Any] | None = None,
+) -> Imported:
+    """Reads CSV, TSV or xlsx tables, as docs/import.md describes. Raises InvalidInputError."""
+    columns, weights, notes = dict(columns or {}), dict(weights or {}), list[str]()
+    kind = next((name for name in FORMS if name in (kind, f"{kind}_layout")), kind)
+    _validate_options(kind, unit, columns, decimal, weights, apart)
+    problem = Problem(name=printable(Path(items).stem))
+    _set_floor(problem, floor, unit, notes)
+
+    def table(path: _File, sheet: str) -> Table:
+        return read_table(os.fspath(path), sheet, encoding, _DECIMALS[decimal], notes)
+
+    paths = [flows] if isinstance(flows, str | os.PathLike) else flows
+    item_table, tables = table(items, items_sheet), [table(one, flows_sheet) for one in paths]
+    needs_sizes = kind != "slot_layout" and slots is None
+    found = read_items(item_table, columns, problem.length_unit, _mentioned(tables), needs_sizes)
+    places = (
+        None if slots is None else read_items(table(slots, ""), {}, problem.length_unit, (), False)
+    )
+    kind, reason = (kind, "that was asked for") if kind else inferred_kind(found, bool(places))
+    notes.append(f"the kind is {kind}, as {reason}")
+    if places and kind != "slot_layout":
+        raise refusal("--slots", f"has no meaning for the kind {kind}")
+    if not problem.HasField("floor") and kind != "slot_layout":
+        raise refusal("--floor", "is missing; give its width and height, as in 40x25")
+    _add_items(problem, kind, Sources(found, places, doors, lambda *pair: _assume(notes, *pair)))
+    order = [item.id for item in found.listed]
+    traffic = Traffic([*order, *(door.id for door in problem.aisle_layout.doors)], weights)
+    for one in tables:
+        _read_flows(one, columns, order, traffic)
+    _add_traffic(problem, traffic, apart, notes)
+    faults = Faults()
+    for path, value in (fields or {}).items():
+        assign(problem, path, value, faults)
+    faults.raise_if_any("--set")
+    validate_problem(problem, faults)
+    faults.raise_if_any("the job that these tables make")
+    return Imported(problem, notes)
+
+
+def _validate_options(
+    kind: str,
+    unit: str,
+    columns: Mapping[str, str],
+    decimal: str,
+    weights: Mapping[str, float],
+    apart: float | None,
+) -> None:
+    faults = Faults()
+    for flag, value, known in (
+        ("kind", kind, FORMS),
+        ("unit", unit, METRES),
+        ("decimal", decimal, ("point", "comma")),
+    ):
+        if value:
+            faults.known(f"--{flag}", value, known, flag)
+    for role in columns:
+        faults.known("--columns", role, ITEM_ROLES | FLOW_ROLES, "role")
+    for letter, weight in weights.items():
+        faults.known("--weights", letter, [*WEIGHTS, "X"], "rating")
+        faults.not_negative(f"--weights: {printable(letter)}", weight)
+    if apart is not None:
+        faults.positive("--apart", apart)
+    faults.raise_if_any()
+
+
+def _set_floor(
+    problem: Problem, floor: str | tuple[float, float], unit: str, notes: list[str]
+) -> None:
+    problem.length_unit = unit or DEFAULT_UNIT
+    if isinstance(floor, tuple):
+        problem.floor.width, problem.floor.height = floor
+    elif floor:
+        found = _FLOOR.fullmatch(folded(floor))
+        stated = found and length_unit(found[4] or found[2] or problem.length_unit)
+        if not (found and stated) or (found[2] and length_unit(found[2]) != stated):
+            raise refusal("--floor", f"{quoted(floor)} is no size such as 40x25 or 130x80ft")
+        problem.length_unit = unit or stated
+        sides = Table("--floor", [[found[1], found[3]]], notes, "", True, (0, (0, 1)))
+        problem.floor.width, problem.floor.height = (
+            converted(sides.number(0, at, "the side"), stated, problem.length_unit) for at in (0, 1)
+        )
+    size = f"; the floor is {problem.floor.width:g} × {problem.floor.height:g}" if floor else ""
+    notes.append(f"lengths are in {problem.length_unit}{size}")
+
+
+def _mentioned(tables: list[Table]) -> set[str]:
+    """What may be names: the cells of the first rows, and the first cells of the others."""
+    cells = {
+        cell
+        for table in tables
+        for row, cells in enumerate(islice(table.rows, 20_000))
+        for cell in (cells if row < 10 else cells[:8])
+    }
+    parts = (part for cell in cells for part in re.split("-?>|→|;", folded(cell)))
+    return {part.strip() for part in parts} - {"", "total", "sum"}
+
+
+def _assume(notes: list[str], field: str, value: object) -> None:
+    notes.append(f"assumed: {field} is {f'{value:g}' if isinstance(value, float) else value}")
+
+
+def _add_items(problem: Problem, kind: str, sources: Sources) -> None:
+    items: Items = sources.items
+    FORMS[kind].fill(problem, sources)
+    if unused := [
+        one.heading for role, one in items.columns.items() if role not in ("id", *FORMS[kind].roles)
+    ]:
+        items.table.note(f"not used for this kind: {listed(unused)}")
+    placed, fixed = len(problem.current.placements), sum(one.is_fixed for one in items.listed)
+    if placed == fixed:
+        problem.ClearField("current")
+    items.table.note(
+        f"{len(items.listed)} items; {placed} have a place today, and {fixed} are fixed"
+    )
+
+
+def _read_flows(
+    table: Table, columns: Mapping[str, str], order: list[str], traffic: Traffic
+) -> None:
+    before = len(traffic.flows)
+    if not (
+        read_list(table, columns, traffic)
+        or read_matrix(table, order, traffic)
+        or read_bare_pairs(table, traffic)
+    ):
+        text = (
+            "is no list of pairs, routes or operations, and no matrix of the items "
+            f"{listed(order[:3])}…; one without labels must be {len(order)} × {len(order)}. "
+            "Name its columns, as in --columns from=Von,to=Nach,amount=Menge"
+        )
+        raise table.fault(None, None, text)
+    own = traffic.flows[before:]
+    table.note(f"{len(own):,} flows, of {sum(flow[2] for flow in own):,.10g} in all")
+
+
+def _add_traffic(problem: Problem, traffic: Traffic, apart: float | None, notes: list[str]) -> None:
+    if problem.HasField("simulated_layout"):
+        if traffic.has_plain_flows or not traffic.products:
+            raise refusal("--flows", "a simulation needs routes or operations, and no other flows")
+        for name, (route, demand) in traffic.products.items():
+            problem.products.add(id=name, route=route).demand.constant = demand
+    else:
+        for source, target, amount in traffic.flows:
+            problem.flows.add(source=source, target=target, amount=amount)
+    if traffic.ratings:
+        shown = ",".join(f"{letter}={weight:g}" for letter, weight in traffic.weights.items())
+        notes.append(f"ratings become amounts by --weights {shown}")
+    if traffic.apart:
+        if not problem.HasField("equipment_layout"):
+            pair = " and ".join(map(quoted, traffic.apart[0]))
+            text = f"X keeps {pair} apart, which only equipment can; --weights X=0 goes on without"
+            raise refusal("--flows", text)
+        distance = apart or max(problem.floor.width, problem.floor.height) / 10
+        for first, second in traffic.apart:
+            problem.equipment_layout.clearances.add(first=first, second=second, distance=distance)
+        notes.append(f"X keeps {len(traffic.apart)} pairs at least --apart {distance:g} apart")
+    linked = {name for flow in traffic.flows for name in flow[:2]}
+    if alone := [name for name in traffic.names.values() if name not in linked]:
+        notes.append(f"no flow touches {listed(alone)}")

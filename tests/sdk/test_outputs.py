@@ -1,0 +1,132 @@
+import csv
+import io
+from html.parser import HTMLParser
+
+import ezdxf
+import pytest
+
+import floorwright
+from floorwright.comparing import distinct
+from floorwright.v1 import Layout, RenderFormat
+from tests.problems import assigned, equipment, flow, placed, slots, unit
+
+NAMES = ["<script>alert(1)</script>", "=1+1", "Fräse", "50%%d ^J"]
+PROBLEM = equipment(
+    [unit(name, 2, 1) for name in NAMES], [flow(*NAMES[:2], 3), flow(*NAMES[1:3], 1)]
+)
+PROBLEM.name = "</title><script>"
+LAYOUT = placed(*((name, 2 * at, at, 2, 1) for at, name in enumerate(NAMES)))
+
+
+class Page(HTMLParser):
+    def __init__(self, text):
+        super().__init__()
+        self.tags, self.attributes, self.texts = set(), set(), set()
+        self.feed(text)
+
+    def handle_starttag(self, tag, attrs):
+        self.tags.add(tag)
+        self.attributes.update(name for name, _ in attrs)
+
+    def handle_data(self, data):
+        self.texts.add(data)
+
+
+def test_the_report_is_self_contained_and_names_stay_text():
+    page = Page(floorwright.render(PROBLEM, LAYOUT, RenderFormat.RENDER_FORMAT_HTML).decode())
+    assert {*NAMES, PROBLEM.name} <= page.texts
+    assert not page.tags & {"script", "link", "img", "iframe"}
+    assert not page.attributes & {"src", "href"}
+
+
+@pytest.mark.parametrize(("length_unit", "code"), [("", 6), ("mm", 4), ("ft", 2)])
+def test_the_drawing_passes_the_audit_and_has_layers_units_and_names(length_unit, code):
+    problem = type(PROBLEM)(length_unit=length_unit)
+    problem.MergeFrom(PROBLEM)
+    data = floorwright.render(problem, LAYOUT, RenderFormat.RENDER_FORMAT_DXF)
+    document = ezdxf.read(io.StringIO(data.decode()))
+    audit, space = document.audit(), document.modelspace()
+    assert (audit.has_errors, audit.has_fixes, document.units) == (False, False, code)
+    corners = [next(one.vertices()) for one in space.query('LWPOLYLINE[layer=="ITEMS"]')]
+    assert corners == [(0, 0), (2, 1), (4, 2), (6, 3)]
+    texts = [one.dxf.text for one in space.query('TEXT[layer=="LABELS"]')]
+    assert texts == [*NAMES[:3], "50%%%%%%d ^ J"]
+    assert len(space.query('*[layer=="FLOWS"]')) == 2
+
+
+def test_the_table_holds_no_formula_and_imports_again(tmp_path):
+    data = floorwright.render(PROBLEM, LAYOUT, RenderFormat.RENDER_FORMAT_CSV)
+    rows = list(csv.reader(io.StringIO(data.decode("utf-8-sig"))))
+    assert rows[:3:2] == [
+        ["id", "x", "y", "width", "height", "rotation"],
+        ["'=1+1", "2", "1", "2", "1", "0"],
+    ]
+    (tmp_path / "a.csv").write_bytes(data)
+    assert floorwright.import_problem(tmp_path / "a.csv", floor="10x10").problem.current == LAYOUT
+
+
+def test_an_evaluation_lists_the_cost_by_flow_and_by_item():
+    verdict = floorwright.evaluate(PROBLEM, LAYOUT)
+    assert [(one.distance, one.cost) for one in verdict.flow_costs] == [(3, 9), (3, 3)]
+    assert [one.cost for one in verdict.item_costs] == [4.5, 6, 1.5, 0]
+
+
+def trio(**more):
+    units = [unit("a", 1, 1, **more), unit("b", 1, 1, **more), unit("c", 1, 1)]
+    return equipment(units, [flow("a", "b", 2), flow("b", "c", 5)])
+
+
+def test_a_comparison_says_what_is_saved_and_what_moves():
+    problem = trio(move_cost=4)
+    problem.current.CopyFrom(placed(("a", 9, 0, 1, 1), ("b", 1, 0, 1, 1), ("c", 1.5, 0, 1, 1)))
+    verdict = floorwright.evaluate(
+        problem, placed(("a", 0, 0, 1, 1), ("b", 1, 0, 1, 1), ("c", 2, 0, 1, 1))
+    )
+    found = verdict.comparison
+    assert (found.cost_before, found.cost_after, found.moving_cost, found.saving) == (
+        18.5,
+        7,
+        4,
+        7.5,
+    )
+    assert [(one.id, one.distance, one.cost) for one in found.moves] == [("a", 9, 4), ("c", 0.5, 0)]
+    assert (verdict.objective, found.violations_before) == (11, 1)
+
+
+def test_against_a_partial_layout_only_its_own_flows_count():
+    problem = trio()
+    problem.current.CopyFrom(placed(("a", 9, 0, 1, 1), ("b", 1, 0, 1, 1)))
+    found = floorwright.evaluate(
+        problem, placed(("a", 0, 0, 1, 1), ("b", 1, 0, 1, 1), ("c", 2, 0, 1, 1))
+    ).comparison
+    assert (found.cost_before, found.cost_after, list(found.added), found.violations_before) == (
+        16,
+        2,
+        ["c"],
+        0,
+    )
+
+
+def test_mirrored_turned_and_shifted_copies_do_not_differ():
+    def at(*spots):
+        return placed(*((name, x, y, 1, 1) for name, (x, y) in zip("abc", spots, strict=True)))
+
+    layouts = [
+        at((0, 0), (1, 0), (1, 3)),
+        at((9, 0), (8, 0), (8, 3)),
+        at((2, 2), (2, 3), (5, 3)),
+        at((0, 0), (1, 3), (1, 0)),
+    ]
+    assert [index for index, _ in distinct(trio(), layouts)] == [0, 3]
+    row = slots("abc", [(0, 0), (1, 0), (2, 0)], [flow("a", "b", 1), flow("b", "c", 1)])
+    orders = [
+        assigned(a="s0", b="s1", c="s2"),
+        assigned(a="s2", b="s1", c="s0"),
+        assigned(a="s1", b="s0", c="s2"),
+    ]
+    assert [index for index, _ in distinct(row, orders)] == [0, 2]
+
+
+@pytest.mark.parametrize("form", RenderFormat.values())
+def test_an_empty_layout_is_drawn_in_every_format(form):
+    assert floorwright.render(PROBLEM, Layout(), form)
