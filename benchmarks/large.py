@@ -9,7 +9,15 @@ import floorwright
 from benchmarks import service
 from floorwright.v1 import AisleLayout, EventType, Floor, Problem, SolveOptions
 
-_CASES = ["equipment:1000", "process:50", "aisles:60", "blocks:300", "network:200", "slots:500"]
+_CASES = [
+    "equipment:1000",
+    "process:50",
+    "aisles:60",
+    "blocks:300",
+    "network:200",
+    "slots:500",
+    "simulated:120",
+]
 
 
 def main() -> None:
@@ -39,7 +47,7 @@ def generated(kind: str, count: int, seed: int = 0) -> Problem:
     """Each item sends five flows: four to items close to it in number, and one to any."""
     rng, problem = random.Random(seed), Problem(name=f"{kind}-{count}")
     _ITEMS[kind](problem, [str(number) for number in range(count)], rng)
-    for source in range(count):
+    for source in range(0 if problem.products else count):
         for reach in (2, 5, 10, 20, count - 1):
             target = (source + rng.randint(1, reach)) % count
             problem.flows.add(source=str(source), target=str(target), amount=rng.randint(1, 20))
@@ -103,6 +111,17 @@ def _network(problem: Problem, names: list[str], rng: random.Random) -> None:
     _square_floor(problem, sum(one.area for one in network.departments))
 
 
+def _simulated(problem: Problem, names: list[str], rng: random.Random) -> None:
+    shop, side = problem.simulated_layout, math.isqrt(len(names) - 1) + 1
+    shop.machine_width, shop.machine_height, shop.aisle_width, shop.replications = 8, 5, 3, 10
+    problem.floor.width, problem.floor.height = 11 * side + 4, 8 * side + 4
+    shop.fleet.vehicles, shop.fleet.width, shop.fleet.speed = len(names) // 3, 2, 2
+    for at, name in enumerate(names):
+        shop.machines.add(id=name).process_time.exponential.mean = rng.randint(20, 60)
+        route = [names[(at + 3 * step + rng.randrange(3)) % len(names)] for step in range(6)]
+        problem.products.add(id=name, route=route).demand.constant = rng.randint(2, 12)
+
+
 _ITEMS: dict[str, Callable[[Problem, list[str], random.Random], None]] = {
     "equipment": _equipment,
     "process": _process,
@@ -110,6 +129,7 @@ _ITEMS: dict[str, Callable[[Problem, list[str], random.Random], None]] = {
     "blocks": _blocks,
     "network": _network,
     "slots": _slots,
+    "simulated": _simulated,
 }
 
 if __name__ == "__main__":

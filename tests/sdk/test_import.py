@@ -107,6 +107,7 @@ def test_files_as_people_save_them_give_the_same_flows(read, seed):
         "sep=;\nfrom;to;trips\nSaw;Weld;3\nfrom;to;trips\nWeld;Paint;4\n\nSource: ERP\n",
         "Saw,Weld,Paint\nSaw,0,3,0\nWeld,0,0,4\nPaint,0,0,0\n",
         "Saw,Weld,Paint\n0,3,0\n0,0,4\n0,0,0\n",
+        "Paint,Weld,From,Remarks\n,3,Saw,new\n4,,Weld,\n",
         "Saw,0,3,0\nWeld,0,0,4\nPaint,0,0,0\n",
         ",Paint,Weld,Saw\nPaint,x\nWeld,4,x\nSaw,,3,x\n",
         ",,,,,\n,,,3,,\n,,,,,\n,,,,4,\n,,,,,\n,,,,,\n",
@@ -151,6 +152,10 @@ def test_a_closeness_chart_becomes_flows_and_clearances(read):
             {"flows": "from,to,amount\nSaw,Weld,1,200\n"},
             "row 2, column D: lies beyond the headings",
         ),
+        ({"flows": "from;to;amount\nSaw;Weld;4,5\nSaw;Paint;2,000\n"}, "may be 2 or 2000"),
+        ({"items": "id,w,h\nЩит,1,1\n".encode("cp1251")}, "name its --encoding"),
+        ({"items": "id,w,h\nFräse,1,1\n".encode() + b"\xff,1,1"}, "line 3: byte 0xff"),
+        ({"flows": "from,to,amount\n"}, "holds no flow"),
         ({"flows": "from,to,amount\nSaw,Weld,-3\n"}, '"-3" is negative'),
         ({"flows": "from,to,amount\nSaw,Weld\n"}, "the amount is missing"),
         ({"flows": "from,to,trips,weight\nSaw,Weld,1,2\n"}, "--columns amount=HEADING"),
@@ -211,6 +216,7 @@ def test_units_in_headings_cells_and_the_floor_are_converted(read):
     problem = read("from,to,amount\na,a,1\n", items, "100x50ft")
     (unit,) = problem.equipment_layout.units
     assert (unit.id, unit.width, unit.height, problem.length_unit) == ("a", 3, 10, "ft")
+    assert read(items="name,area\n,cm²\na,2\n", unit="mm").block_layout.departments[0].area == 200
     assert read(items="name,area [m²]\na,2\n", unit="mm").block_layout.departments[0].area == 2e6
 
 

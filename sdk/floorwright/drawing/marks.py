@@ -1,6 +1,7 @@
 """The things that are drawn on a page."""
 
 import math
+import textwrap
 from collections.abc import Iterator
 from itertools import permutations
 
@@ -53,12 +54,21 @@ def label(page: Page, shape: Shape) -> None:
     if not shape.rects:
         return
     rect = max(shape.rects, key=lambda rect: rect.width * rect.height)
-    along, across = rect.width * page.scale - 4, rect.height * page.scale
-    glyphs = max(1, len(shape.label)) * GLYPH_WIDTH
-    upright = along / glyphs >= 11 or along + 4 >= across
-    if not upright:
-        along, across = across - 4, along + 4
-    size = max(7.0, min(16.0, along / glyphs, across * 0.8))
+    width, height = rect.width * page.scale, rect.height * page.scale
+    whole = [shape.label]
+    halves = textwrap.wrap(shape.label, len(shape.label) * 2 // 3 + 1, break_long_words=False)
+
+    def fitting(lines: list[str], upright: bool) -> float:
+        along, across = (width, height) if upright else (height, width)
+        glyphs = max(1, *map(len, lines)) * GLYPH_WIDTH
+        return min(16.0, (along - 4) / glyphs, 0.8 * across / len(lines))
+
+    # The first way in which it is easy to read, or else the one in which it is largest.
+    ways = [(lines, upright) for upright in (True, False) for lines in (whole, halves) if lines]
+    lines, upright = max(
+        ways, key=lambda way: min(11.0, max(7.0, fitting(*way)) + fitting(*way) / 99)
+    )
+    size, room = max(7.0, fitting(lines, upright)), (width if upright else height) + 8
     x, y = page.pixel((rect.x + rect.width / 2, rect.y + rect.height / 2))
     place = add(
         page.root,
@@ -68,9 +78,14 @@ def label(page: Page, shape: Shape) -> None:
         text_anchor="middle",
         opacity=0.5 if shape.vacant else 1,
     )
-    text = clipped(shape.label, along / (size * GLYPH_WIDTH))
-    add(place, "text", text, y=size * 0.35, stroke="white", stroke_width=3, opacity=0.8)
-    add(place, "text", text, y=size * 0.35)
+    for at, line in enumerate(lines):
+        text, y = (
+            clipped(line, room / (size * GLYPH_WIDTH)),
+            size * (1.1 * at - 0.55 * len(lines) + 0.9),
+        )
+        halo = {"stroke": "white", "stroke_linejoin": "round", "aria_hidden": "true"}
+        add(place, "text", text, y=y, stroke_width=size / 3, opacity=0.9, **halo)
+        add(place, "text", text, y=y)
 
 
 def flows(page: Page, links: list[Link]) -> None:

@@ -33,10 +33,12 @@ def add(parent: Element, tag: str, text: str = "", **attributes: float | str) ->
 class Page:
     """The document, and the mapping from the floor (y up) to pixels (y down)."""
 
-    def __init__(self, sketch: Sketch) -> None:
+    def __init__(self, sketch: Sketch, is_small: bool = False) -> None:
         floor = sketch.floor
         # More items get a larger page, so that their labels stay legible.
-        longer_side = min(4000.0, max(800.0, 110 * math.sqrt(len(sketch.shapes))))
+        longer_side = min(
+            4000.0, max(510.0 if is_small else 800.0, 110 * math.sqrt(len(sketch.shapes)))
+        )
         self.scale = longer_side / max(floor.width, floor.height)
         self._bottom = _HEADER + floor.height * self.scale
         self._width = max(_LEAST_WIDTH, floor.width * self.scale + 2 * _MARGIN)

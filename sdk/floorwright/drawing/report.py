@@ -12,6 +12,7 @@ from floorwright.drawing.page import add
 from floorwright.v1 import Comparison, Evaluation, Problem, Result
 
 _ROWS = 15
+_TELLING_GAP = 0.2  # a wider one says more of the bound than of the layout
 _MOST_ROWS = 500
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'"
 _STYLE = """
@@ -83,7 +84,7 @@ def _tiles(body: Element, result: Result, verdict: Evaluation, found: Comparison
         tiles.append((f"saved{share}", _number(found.saving)))
     if found.moves:
         tiles.append(("items move", str(len(found.moves))))
-    if result.HasField("gap"):
+    if result.HasField("gap") and result.gap <= _TELLING_GAP:
         tiles.append(("could still be saved at most", f"{result.gap:.1%}"))
     if verdict.violations:
         tiles.append(("broken rules", str(len(verdict.violations))))
@@ -94,11 +95,12 @@ def _tiles(body: Element, result: Result, verdict: Evaluation, found: Comparison
 
 def _pictures(body: Element, pictures: Sequence[svg.Picture]) -> None:
     """Side by side only while their labels can bear it."""
-    pages = [one for picture in pictures for one in svg.pages(picture)]
-    is_small = len(pages) > 1 and all(len(one.sketch.shapes) <= 15 for one in pictures)
+    is_small = len(pictures) > 1 or bool(pictures[0].sketch.before)
+    is_small &= all(len(one.sketch.shapes) <= 15 for one in pictures)
     holder = _row(body) if is_small else body
-    for one in pages:
-        add(holder, "div").append(one)
+    for picture in pictures:
+        for one in svg.pages(picture, is_small):
+            add(holder, "div").append(one)
 
 
 def _summary(row: Element, result: Result, verdict: Evaluation) -> None:

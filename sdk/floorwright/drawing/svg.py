@@ -24,10 +24,10 @@ def document(picture: Picture) -> str:
     return ElementTree.tostring(reduce(beside, pages(picture)), encoding="unicode") + "\n"
 
 
-def pages(picture: Picture) -> list[ElementTree.Element]:
+def pages(picture: Picture, is_small: bool = False) -> list[ElementTree.Element]:
     """The plan, after the earlier state if the sketch has one."""
     sketch, evaluation = picture.sketch, picture.verdict
-    page = Page(sketch)
+    page = Page(sketch, is_small)
     broken = {item for violation in evaluation.violations for item in violation.items}
     links = merged_links(sketch.links)
     page.floor(sketch)
@@ -48,11 +48,11 @@ def pages(picture: Picture) -> list[ElementTree.Element]:
     cost = f"cost {evaluation.objective:,.10g} · " if evaluation.HasField("objective") else ""
     page.heading(picture.title, cost + verdict)
     page.footer([_key(sketch, links, broken), " · ".join(sketch.notes)])
-    return [_earlier(sketch).root, page.root] if sketch.before else [page.root]
+    return [_earlier(sketch, is_small).root, page.root] if sketch.before else [page.root]
 
 
-def _earlier(sketch: Sketch) -> Page:
-    page = Page(sketch)
+def _earlier(sketch: Sketch, is_small: bool) -> Page:
+    page = Page(sketch, is_small)
     page.floor(sketch)
     for shape in sketch.before:
         marks.shape(page, shape, False)

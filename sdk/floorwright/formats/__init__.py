@@ -1,5 +1,6 @@
 """Reads job files and layouts, and writes messages as JSON."""
 
+import functools
 import json
 import os
 import re
@@ -105,8 +106,9 @@ def to_job_file(problem: Problem) -> str:
             return f"{{\n{inner}" + f",\n{inner}".join(pairs) + f"\n{indent}}}"
         return text(value)
 
+    name = functools.cache(text)
     flows = [  # by hand, as there may be a million
-        f'{{"source": {text(one.source)}, "target": {text(one.target)}, "amount": {one.amount!r}'
+        f'{{"source": {name(one.source)}, "target": {name(one.target)}, "amount": {one.amount!r}'
         + (f', "source_port": {text(one.source_port)}' if one.source_port else "")
         + (f', "target_port": {text(one.target_port)}}}' if one.target_port else "}")
         for one in problem.flows

@@ -1,6 +1,7 @@
 """The one place where a file's bytes become text."""
 
 import codecs
+import re
 from pathlib import Path
 
 from floorwright import limits
@@ -14,6 +15,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# A run of letters beyond ASCII, or a letter in UTF-8.
+_NOT_WESTERN = re.compile(rb"[\x80-\xff]{3}|[\xc2-\xc5][\x80-\xbf]")
 
 
 def read_text(path: str) -> str:
@@ -32,7 +35,7 @@ def read_bytes(path: str) -> bytes:
 
 
 def decoded(data: bytes, path: str, encoding: str = "", notes: list[str] | None = None) -> str:
-    """With `notes` to say so in, what is not Unicode is taken for Windows-1252."""
+    """With `notes` to say so in, Western text that is not Unicode is taken for Windows-1252."""
     marked = _encoding(data)
     chosen = encoding if encoding and marked == "utf-8" and data[:3] != codecs.BOM_UTF8 else marked
     try:
@@ -40,11 +43,17 @@ def decoded(data: bytes, path: str, encoding: str = "", notes: list[str] | None 
     except LookupError:
         raise refusal("--encoding", f"{quoted(encoding)} is not known; try cp1252") from None
     except UnicodeError as error:
-        if notes is not None and not encoding and chosen == "utf-8":
+        if (
+            notes is not None
+            and not encoding
+            and chosen == "utf-8"
+            and not _NOT_WESTERN.search(data)
+        ):
             notes.append(f"{path}: not UTF-8, so read as Windows-1252; --encoding chooses another")
             return decoded(data, path, "cp1252")
         at = getattr(error, "start", 0)
         advice = f"byte 0x{data[at]:02x} is not {chosen.upper()}; save the file as UTF-8"
+        advice += ", or name its --encoding" * (notes is not None)
         raise refusal(f"line {data.count(10, 0, at) + 1}", advice, path) from None
     if not text.strip():
         raise refusal("", "is empty", path)

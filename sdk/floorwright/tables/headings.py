@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
 from floorwright.faults import quoted
@@ -144,13 +144,35 @@ def find_headings(
             for role in [] if chosen else _roles_of(key, roles):
                 found.setdefault(role, []).append(column)
         if named.keys() == given.keys() and suffices(headings := Headings(row, found | named)):
-            return headings
+            return _with_units_below(table, headings)
     if given:
         wanted = ", ".join(map(quoted, given.values()))
         raise table.fault(
             None, None, f"no row has the headings {wanted} and all else that is needed"
         )
     return None
+
+
+def _with_units_below(table: Table, headings: Headings) -> Headings:
+    """The next row may hold nothing but the columns' units."""
+    below = next(table.filled(headings.row + 1), headings.row)
+    units = {at: folded(table.cell(below, at)).strip("()[]") for at in table.used(below)}
+    if any(map(is_numeric, units.values())) or not any(map(length_unit, units.values())):
+        return headings
+    if any(
+        one.index in units and units[one.index] != "-"
+        for role in ("id", "from")
+        for one in headings.by_role.get(role, ())
+    ):
+        return headings
+    table.rows = [[] if row == below else cells for row, cells in enumerate(table.rows)]
+    by_role = {
+        role: [
+            replace(one, unit=one.unit or units.get(one.index, "").strip("-")) for one in columns
+        ]
+        for role, columns in headings.by_role.items()
+    }
+    return Headings(headings.row, by_role)
 
 
 def _parts(heading: str) -> tuple[str, str]:

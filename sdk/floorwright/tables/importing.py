@@ -184,6 +184,8 @@ def _read_flows(
         )
         raise table.fault(None, None, text)
     own = traffic.flows[before:]
+    if not (own or traffic.ratings):
+        raise table.fault(None, None, "holds no flow")
     table.note(f"{len(own):,} flows, of {sum(flow[2] for flow in own):,.10g} in all")
 
 
@@ -194,8 +196,9 @@ def _add_traffic(problem: Problem, traffic: Traffic, apart: float | None, notes:
         for name, (route, demand) in traffic.products.items():
             problem.products.add(id=name, route=route).demand.constant = demand
     else:
+        add = problem.flows.add
         for source, target, amount in traffic.flows:
-            problem.flows.add(source=source, target=target, amount=amount)
+            add(source=source, target=target, amount=amount)
     if traffic.ratings:
         shown = ",".join(f"{letter}={weight:g}" for letter, weight in traffic.weights.items())
         notes.append(f"ratings become amounts by --weights {shown}")

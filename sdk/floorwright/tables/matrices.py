@@ -34,9 +34,14 @@ def read_matrix(table: Table, order: Sequence[str], traffic: Traffic) -> bool:
         table.note(f"a closeness chart in {span}")
         return True
     table.note(f"a matrix in {span}, read from the row to the column")
-    flows = traffic.flows[first:]
-    amounts = {(source, target): amount for source, target, amount in flows}
-    if flows and all(amounts.get((target, source)) == amount for source, target, amount in flows):
+    row_of, column_of = ({name: at for at, name in labels.items()} for labels in found)
+    if len(traffic.flows) > first and all(
+        source in column_of
+        and target in row_of
+        and table.cell(row_of[source], column_of[target])
+        == table.cell(row_of[target], column_of[source])
+        for source, target, _ in islice(traffic.flows, first, None)
+    ):
         table.note("it is symmetric, and both directions count")
     return True
 
@@ -81,12 +86,13 @@ def _labelled(table: Table, traffic: Traffic) -> tuple[_Labels, _Labels] | None:
                 ["", *cells] if row == heading else cells for row, cells in enumerate(table.rows)
             ]
             named = [column + 1 for column in named]  # the corner was left out
-        counts = [
-            sum(traffic.knows(table.cell(row, side)) for row in below) for side in range(named[0])
-        ]
-        if any(counts):
-            side = max(range(len(counts)), key=lambda column: (counts[column], column))
-            return _labels(table, heading, side, traffic)
+        counts = {
+            side: sum(traffic.knows(table.cell(row, side)) for row in below)
+            for side in range(len(table.rows[heading]) + 1)
+            if side not in named
+        }
+        if any(counts.values()):
+            return _labels(table, heading, max(counts, key=counts.__getitem__), traffic)
         if len(named) > 1:
             break
     return None
@@ -102,10 +108,18 @@ def _labels(table: Table, heading: int, side: int, traffic: Traffic) -> tuple[_L
             raise table.fault(row, column, "this item is in the matrix twice")
         return name
 
+    first = next(at for at, cell in enumerate(table.rows[heading]) if traffic.knows(cell))
     rows: _Labels = {}
     columns: _Labels = {}
     for column in table.used(heading):
-        if column > side and (name := label(heading, column, columns)):
+        entries = (table.cell(row, column) for row in table.filled(heading + 1))
+        is_remark = not traffic.knows(table.cell(heading, column)) and (
+            column < side < first
+            or not any(_is_entry(one) and not is_blank(one) for one in entries)
+        )
+        if is_remark and column != side:
+            table.note(f"column {column_name(column)} is not used")
+        elif column != side and (name := label(heading, column, columns)):
             columns[column] = name
     headed = set(table.used(heading))
     for row in table.filled(heading + 1):
@@ -117,8 +131,12 @@ def _labels(table: Table, heading: int, side: int, traffic: Traffic) -> tuple[_L
                 continue
         if name := label(row, side, rows):
             rows[row] = name
-            for column in range(side + 1, len(table.rows[row])):
-                if column not in headed and not is_blank(table.cell(row, column)):
+            for column in range(min(first, side + 1), len(table.rows[row])):
+                if (
+                    column not in headed
+                    and column != side
+                    and not is_blank(table.cell(row, column))
+                ):
                     _demand_a_row_total(table, row, column, columns)
     _refuse_a_shifted_triangle(table, list(rows))
     return rows, columns

@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from floorwright import limits
 from floorwright.errors import InvalidInputError, refusal
@@ -13,9 +14,10 @@ from floorwright.spreadsheets import revived
 
 Cell = str | float  # an empty one is ""
 
-_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060\ufeff\u00ad"))
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\u00ad"))
 _NOTHING = {"", "-", "--", "–", "—", "−", ".", "·", "/"}
 _NUMBER = re.compile(r"([+-]?)(\d[\d.,' ]*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
+_SIMPLE = re.compile(r"\d+([.,](\d\d?|\d{4,}))?", re.ASCII)
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,' ])(\d{2}\1)*\d{3}(\1\d{3})*")
 _AMBIGUOUS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 
@@ -52,9 +54,10 @@ class Table:
     source: str
     rows: Sequence[Sequence[Cell]]  # they may differ in length
     notes: list[str]
-    decimal: str = ""  # the decimal mark, once it is known
+    decimal: str = ""  # the decimal mark, if the user has named it
     is_comma_separated: bool = False
     numeric: tuple[int, Sequence[int]] = field(default=(0, ()))  # the first row, and the columns
+    _has_told_mark: bool = False
 
     def cell(self, row: int, column: int | None) -> Cell:
         cells = self.rows[row]
@@ -63,8 +66,8 @@ class Table:
     def filled(self, first: int = 0) -> Iterator[int]:
         """The rows that hold anything, comments aside."""
         for row in range(first, len(self.rows)):
-            text = next(filter(None, map(cleaned, filter(None, self.rows[row]))), "")
-            if (text or 0.0 in self.rows[row]) and not text.startswith("# "):
+            text = next(filter(None, map(cleaned, self.rows[row])), "")
+            if text and not text.startswith(("# ", "```")):
                 yield row
 
     def used(self, row: int) -> list[int]:
@@ -83,8 +86,11 @@ class Table:
         cell = self.cell(row, column) if cell is None else cell
         if isinstance(cell, float):
             value = cell
-        elif cell.isascii() and cell.isdigit():
-            value = float(cell)
+        elif _SIMPLE.fullmatch(cell):  # these two cases spare a large matrix the general one
+            value = float(cell.replace(",", "."))
+        elif _AMBIGUOUS.fullmatch(cell):
+            is_decimal = cell[-4] == (self.decimal or self._infer_mark(row, column, cell))
+            value = float(cell.replace(cell[-4], "." * is_decimal))
         else:
             value = self._parsed(row, column, cell)
         if 0 <= value <= limits.MAX_MAGNITUDE:
@@ -115,17 +121,27 @@ class Table:
         return float(f"{sign}{re.sub(r'[^0-9]', '', whole)}.{fraction}0{exponent}")
 
     def _infer_mark(self, row: int, column: int, digits: str) -> str:
-        """For 1,200 or 1.200, from the table's other numbers."""
-        marks = set(filter(None, map(_mark_of, self._numerals())))
+        """For 1,200 or 1.200. Beside 4,5 a padded 2,000 still leaves a doubt."""
+        marks, is_padded = self._habits
         if not marks and self.is_comma_separated and "." in digits:
-            marks = {"."}
-        if len(marks) != 1:
+            marks, is_padded = {"."}, True
+        mark = min(marks, default="")
+        if len(marks) != 1 or (mark in digits and digits.endswith("0") and not is_padded):
             small, large = f"{float(digits.replace(',', '.')):g}", re.sub("[.,]", "", digits)
             text = f"{quoted(digits)} may be {small} or {large}; give --decimal point or comma"
             raise self.fault(row, column, text)
-        self.decimal = marks.pop()
-        self.note(f"the decimal mark is {quoted(self.decimal)}, also in {quoted(digits)}")
-        return self.decimal
+        if not self._has_told_mark:
+            self._has_told_mark = True
+            self.note(f"the decimal mark is {quoted(mark)}, which decides {quoted(digits)}")
+        return mark
+
+    @cached_property
+    def _habits(self) -> tuple[set[str], bool]:
+        """The decimal marks that the numbers betray, and whether any of those ends in a zero."""
+        telling = {
+            numeral: mark for numeral in set(self._numerals()) if (mark := _mark_of(numeral))
+        }
+        return set(telling.values()), any(numeral.endswith("0") for numeral in telling)
 
     def _numerals(self) -> Iterable[str]:
         first, columns = self.numeric

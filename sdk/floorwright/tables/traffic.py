@@ -45,7 +45,7 @@ class Traffic:
             if rating := _RATING.fullmatch(cleaned(cell)):
                 self._rate(table, row, column, (source, target), rating[1].upper())
                 return
-        if amount := table.number(row, column, "the amount"):
+        if amount := table.number(row, column, "the amount", cell):
             self.has_plain_flows = True
             self.flows.append((source, target, amount))
             if len(self.flows) > limits.MAX_FLOWS:
