@@ -60,12 +60,12 @@ def _against_simpy(problem: Problem) -> None:
 def _scaling(client: floorwright.Client, problem: Problem) -> None:
     seconds = {1: 0.0, 2: 0.0}
     psutil.cpu_times_percent()
-    for seed in range(6):  # the first warms the workers
+    for seed in range(11):  # the first warms the workers
         options = SolveOptions(engines=["ga"], ga=GeneticOptions(generations=30), seed=seed)
         options.time_limit_seconds = 600
         for cpus in seconds:
             options.cpus = cpus
-            seconds[cpus] += client.solve(problem, options).seconds / 5 * (seed > 0)
+            seconds[cpus] += client.solve(problem, options).seconds / 10 * (seed > 0)
     print(f"30 generations of the GA: {seconds[1]:.2f} s on one CPU, {seconds[2]:.2f} s on two")
     print(f"  {seconds[1] / seconds[2]:.2f} times as fast", flush=True)
     print(f"  other guests of the host took {psutil.cpu_times_percent().steal:.0f} % of the CPUs")

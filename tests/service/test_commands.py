@@ -34,7 +34,8 @@ def test_solve_writes_a_result_that_evaluate_confirms(job_file, tmp_path):
     assert str(tmp_path / "out/layout.svg") in solved.stderr
     assert (tmp_path / "out/layout.svg").read_text().startswith("<svg")
     checked = run_command("evaluate", job_file, tmp_path / "out/result.json", "--json")
-    assert json.loads(checked.stdout) == {"feasible": True, "objective": 20, "violations": []}
+    verdict = json.loads(checked.stdout)
+    assert (verdict["feasible"], verdict["objective"], verdict["violations"]) == (True, 20, [])
 
 
 def test_ctrl_c_gives_the_best_layout_and_leaves_no_process(long_solve):

@@ -70,6 +70,8 @@ def test_a_job_that_keeps_failing_is_given_up_with_its_layout(database, job):
         leases.record(claim, EventType.EVENT_TYPE_INCUMBENT, FOUND)
         leases.release(claim, "out of memory")
     ended = Catalogue(database).get(job.id)
+    assert ended.result.history.pop().objective == FOUND.objective
+    del ended.result.history[:]
     assert (ended.state, ended.result) == (JobState.JOB_STATE_FAILED, FOUND)
     assert "out of memory" in ended.error
 

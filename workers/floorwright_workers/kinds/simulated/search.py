@@ -16,6 +16,7 @@ from floorwright_workers.common.compiled import Ints
 from floorwright_workers.kinds.simulated import starts
 from floorwright_workers.kinds.simulated.plant import Design, Instance
 from floorwright_workers.kinds.simulated.trials import Trials, trials_of
+from floorwright_workers.simulation.simulator import half_width
 
 _POOL = 8
 _FIELD = 64  # the contenders in a race, where simulations are quick
@@ -38,9 +39,12 @@ def search(instance: Instance, budget: Budget, seed: int, board: Board) -> None:
             trials.spend(0.0)
         is_random = instance.simulator.workload.is_random
         depth = _LEAST_DEPTH if is_random else 1
+        champion = pool[0]
         while True:
             pool = race(trials, pool, contenders, depth)
-            trials.crown(pool[0])
+            if _beats(trials, pool[0], champion, depth):
+                champion = pool[0]
+            trials.crown(champion)
             field = int(np.clip(0.02 * trials.work / trials.run_work, _POOL, _FIELD))
             contenders = moves.unseen(pool, field, trials)
             may_deepen = is_random and depth < _MOST_DEPTH and len(pool) > 1
@@ -48,6 +52,12 @@ def search(instance: Instance, budget: Budget, seed: int, board: Board) -> None:
                 return
             affordable = 2 * depth * _POOL * trials.run_work < _POOL_SHARE * trials.work
             depth *= 2 if may_deepen and (affordable or not contenders) else 1
+
+
+def _beats(trials: Trials, challenger: Design, champion: Design, depth: int) -> bool:
+    """A lead within the noise is no reason to leave the start, or the layout of least distance."""
+    lead = -np.subtract(*trials.flow_times([challenger, champion], depth))
+    return bool(lead.mean() > half_width(lead))
 
 
 def race(trials: Trials, pool: list[Design], contenders: list[Design], depth: int) -> list[Design]:

@@ -7,7 +7,7 @@ makes no difference who runs it.
 import functools
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from itertools import groupby
+from itertools import accumulate, groupby, pairwise
 
 import numpy as np
 
@@ -22,8 +22,9 @@ from floorwright_workers.simulation.workload import REPORTING, SEARCHING
 Run = tuple[Design, int]  # with the number of the replication
 
 _EVENT_WORK, _RUN_WORK = 1e-7, 4e-5
-_BATCH_WORK = 0.2  # the most that one member of the crew is given at a time
-_SHARED_WORK = 0.004  # the least that is worth sending to one
+_BATCH_WORK = 0.3  # the most that one member of the crew is given at a time
+_SENDING_WORK = 0.004  # what is done in the time that a piece takes there and back
+_LONG_BATCH = 50  # as a multiple of that
 _WORK_BETWEEN_REPORTS = 20  # as a multiple of that of one report
 _KEPT_NUMBERS = 5_000_000
 
@@ -115,8 +116,8 @@ class Trials:
         for first in range(0, len(runs), size):
             if first or self._reported or stream == SEARCHING:  # a job gets one result in any case
                 self._demand_more_than(reserve)
-            least = max(1, int(_SHARED_WORK / self.run_work))
-            pieces = _dwindling(runs[first : first + size], crew.size, least)
+            lead = max(1, int(_SENDING_WORK / self.run_work))
+            pieces = _shared(runs[first : first + size], crew.size, lead)
             task = functools.partial(_replicate, self._data, seed, stream)
             rows = np.concatenate(crew.map(task, pieces))
             work = _RUN_WORK * len(rows) + _EVENT_WORK * rows[:, EVENTS].sum()
@@ -143,15 +144,18 @@ def trials_of(instance: Instance, budget: Budget, board: Board) -> Iterator[Tria
     trials.close()
 
 
-def _dwindling(runs: list[Run], members: int, least: int) -> list[list[Run]]:
-    """Ever smaller pieces, so that all members end together even if one is slower."""
-    pieces, taken = [], 0
-    while members > 1 and len(runs) - taken >= 2 * least:
-        size = max(least, (len(runs) - taken) * 5 // (6 * members))
-        for _ in range(min(members, (len(runs) - taken) // size)):
-            pieces.append(runs[taken : taken + size])
-            taken += size
-    return [piece for piece in (*pieces, runs[taken:]) if piece]
+def _shared(runs: list[Run], members: int, lead: int) -> list[list[Run]]:
+    """Pieces with which all members end together. The first has a `lead`, as it needs no sending.
+
+    A long batch keeps some small pieces back, for whoever turns out to be quicker.
+    """
+    members = max(1, min(members, len(runs) // (2 * lead)))
+    reserve = 2 * members * (members > 1 and len(runs) > _LONG_BATCH * lead * members)
+    small = len(runs) // (20 * members)
+    sent = (len(runs) - reserve * small - lead) // members
+    sizes = [sent] * (members - 1) + [small] * reserve
+    cuts = pairwise(accumulate([0, len(runs) - sum(sizes), *sizes]))
+    return [runs[low:high] for low, high in cuts]
 
 
 def _replicate(data: bytes, seed: int, stream: int, runs: list[Run]) -> Floats:
