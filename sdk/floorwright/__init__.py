@@ -10,11 +10,13 @@ from floorwright.errors import (
     JobFailedError,
     JobNotFoundError,
     ServiceError,
+    StudyNotFoundError,
 )
 from floorwright.formats import read_layout, read_problem, to_json
 from floorwright.generators import generate_process_layout
 from floorwright.operations import evaluate, validate
 from floorwright.rendering import render, render_svg
+from floorwright.studies.design import read_study
 from floorwright.tables.importing import Imported, import_problem
 
 __all__ = [
@@ -25,11 +27,13 @@ __all__ = [
     "JobFailedError",
     "JobNotFoundError",
     "ServiceError",
+    "StudyNotFoundError",
     "evaluate",
     "generate_process_layout",
     "import_problem",
     "read_layout",
     "read_problem",
+    "read_study",
     "render",
     "render_svg",
     "to_json",

@@ -1,23 +1,13 @@
 """A typed, blocking client of the gateway."""
 
 import uuid
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
-from typing import Self, cast
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import Any, Self
 
-import grpc
-from google.rpc import error_details_pb2
-from grpc_status import rpc_status
-
-from floorwright import limits
-from floorwright.errors import (
-    FloorwrightError,
-    InvalidInputError,
-    JobFailedError,
-    JobNotFoundError,
-    ServiceError,
-    refusal,
-)
+from floorwright.connection import Connection, File, credentials, is_local
+from floorwright.errors import JobFailedError, refusal
+from floorwright.studies.export import export
 from floorwright.v1 import (
     Evaluation,
     Fault,
@@ -29,25 +19,46 @@ from floorwright.v1 import (
     RenderFormat,
     Result,
     SolveOptions,
+    Study,
+    StudyDesign,
+    StudyRun,
 )
 from floorwright.v1 import layout_service_pb2 as api
-from floorwright.v1.layout_service_pb2_grpc import LayoutServiceStub
+
+_LARGEST_PAGE = 500
 
 
 class Client:
     """Calls the gateway at `address`, such as "127.0.0.1:50051". Threads may share one client.
 
-    `timeout` is the deadline of each call in seconds; watching and waiting have none. Every error
-    is a FloorwrightError.
+    Several gateways on one store may be listed with commas. While none answers, a call is tried
+    again for `retry_seconds`: by default 120, or 2 before the first answer. `timeout` is the
+    deadline of each try; watching and waiting have none. Every error is a FloorwrightError.
+
+    `tls` trusts the system's authorities, and `ca` the one in that file. An `api_key` goes to
+    another machine only over TLS, unless the client is `insecure`.
     """
 
-    def __init__(self, address: str, *, timeout: float = 60.0) -> None:
-        self._address = address
-        self._timeout = timeout
-        self._channel = grpc.insecure_channel(
-            address, options=[("grpc.max_receive_message_length", -1)]
-        )
-        self._stub = LayoutServiceStub(self._channel)
+    def __init__(
+        self,
+        address: str,
+        *,
+        timeout: float = 60.0,
+        retry_seconds: float | None = None,
+        api_key: str = "",
+        tls: bool = False,
+        ca: File | None = None,
+        client_cert: File | None = None,
+        client_key: File | None = None,
+        insecure: bool = False,
+    ) -> None:
+        addresses = [one.strip() for one in address.split(",")]
+        is_secure = tls or any((ca, client_cert, client_key))
+        if api_key and not (is_secure or insecure or all(map(is_local, addresses))):
+            raise refusal("api_key", "would cross the network in the clear; turn TLS on")
+        secure = credentials(ca, client_cert, client_key) if is_secure else None
+        self._connection = Connection(addresses, secure, api_key.strip(), timeout, retry_seconds)
+        self._call = self._connection.call
 
     def __enter__(self) -> Self:
         return self
@@ -56,7 +67,7 @@ class Client:
         self.close()
 
     def close(self) -> None:
-        self._channel.close()
+        self._connection.close()
 
     def solve(
         self,
@@ -79,73 +90,70 @@ class Client:
         return job.result
 
     def create_job(
-        self, problem: Problem, options: SolveOptions | None = None, *, request_id: str = ""
+        self,
+        problem: Problem,
+        options: SolveOptions | None = None,
+        *,
+        request_id: str = "",
+        priority: int = 0,
+        labels: Mapping[str, str] | None = None,
     ) -> Job:
         """Queues a job. Repeating a call with the same `request_id` returns the same job."""
         request = api.CreateJobRequest(
-            problem=problem, options=options, request_id=request_id or str(uuid.uuid4())
+            problem=problem,
+            options=options,
+            request_id=request_id or str(uuid.uuid4()),
+            priority=priority,
+            labels=labels,
         )
-        if request.ByteSize() > limits.MAX_REQUEST_BYTES:
-            limit = limits.MAX_REQUEST_BYTES // 2**20
-            raise refusal("problem", f"the request exceeds the limit of {limit} MiB")
-        with self._errors():
-            return self._stub.CreateJob(request, timeout=self._timeout).job
+        return self._call("CreateJob", request, api.CreateJobResponse).job
 
     def get_job(self, job_id: str, *, include_problem: bool = False) -> Job:
         request = api.GetJobRequest(job_id=job_id, include_problem=include_problem)
-        with self._errors():
-            return self._stub.GetJob(request, timeout=self._timeout).job
+        return self._call("GetJob", request, api.GetJobResponse).job
 
     def list_jobs(
-        self, *, states: Iterable[JobState.ValueType] = (), kind: str = "", page_size: int = 0
+        self,
+        *,
+        states: Iterable[JobState.ValueType] = (),
+        kind: str = "",
+        labels: Mapping[str, str] | None = None,
+        page_size: int = 0,
     ) -> Iterator[Job]:
         """All matching jobs, newest first, without their layouts. Pages are fetched as needed."""
-        request = api.ListJobsRequest(states=states, kind=kind, page_size=page_size)
-        while True:
-            with self._errors():
-                page = self._stub.ListJobs(request, timeout=self._timeout)
+        request = api.ListJobsRequest(states=states, kind=kind, labels=labels, page_size=page_size)
+        for page in self._pages("ListJobs", request, api.ListJobsResponse):
             yield from page.jobs
-            if not page.next_page_token:
-                return
-            request.page_token = page.next_page_token
 
     def watch_job(
         self, job_id: str, *, after_sequence: int = 0, include_layouts: bool = False
     ) -> Iterator[JobEvent]:
-        """The job's events after `after_sequence`, as they happen, up to its last."""
-        stream = self._stub.WatchJob(
-            api.WatchJobRequest(
-                job_id=job_id, after_sequence=after_sequence, include_layouts=include_layouts
-            )
+        """The job's events after `after_sequence`, each once, even across a gateway's restart."""
+        request = api.WatchJobRequest(
+            job_id=job_id, after_sequence=after_sequence, include_layouts=include_layouts
         )
-        try:
-            with self._errors():
-                for response in stream:
-                    yield response.event
-        finally:
-            stream.cancel()
+        for response in self._connection.stream("WatchJob", lambda: request):
+            request.after_sequence = response.event.sequence
+            yield response.event
 
     def cancel_job(self, job_id: str) -> Job:
         """Asks the job to stop. `wait` then gives its best layout."""
-        request = api.CancelJobRequest(job_id=job_id)
-        with self._errors():
-            return self._stub.CancelJob(request, timeout=self._timeout).job
+        return self._call(
+            "CancelJob", api.CancelJobRequest(job_id=job_id), api.CancelJobResponse
+        ).job
 
     def delete_job(self, job_id: str) -> None:
-        with self._errors():
-            self._stub.DeleteJob(api.DeleteJobRequest(job_id=job_id), timeout=self._timeout)
+        self._call("DeleteJob", api.DeleteJobRequest(job_id=job_id), api.DeleteJobResponse)
 
     def validate_problem(
         self, problem: Problem, options: SolveOptions | None = None
     ) -> list[Fault]:
         request = api.ValidateProblemRequest(problem=problem, options=options)
-        with self._errors():
-            return list(self._stub.ValidateProblem(request, timeout=self._timeout).faults)
+        return list(self._call("ValidateProblem", request, api.ValidateProblemResponse).faults)
 
     def evaluate_layout(self, problem: Problem, layout: Layout, *, seed: int = 0) -> Evaluation:
         request = api.EvaluateLayoutRequest(problem=problem, layout=layout, seed=seed)
-        with self._errors():
-            return self._stub.EvaluateLayout(request, timeout=self._timeout).evaluation
+        return self._call("EvaluateLayout", request, api.EvaluateLayoutResponse).evaluation
 
     def render_layout(
         self,
@@ -160,30 +168,72 @@ class Client:
             request.result.CopyFrom(solution)
         else:
             request.layout.CopyFrom(solution)
-        with self._errors():
-            return self._stub.RenderLayout(request, timeout=self._timeout).content
+        return self._call("RenderLayout", request, api.RenderLayoutResponse).content
 
-    @contextmanager
-    def _errors(self) -> Iterator[None]:
-        try:
-            yield
-        except grpc.RpcError as error:
-            raise self._translated(cast(grpc.Call, error)) from error
+    def create_study(
+        self,
+        design: StudyDesign,
+        *,
+        request_id: str = "",
+        priority: int = 0,
+        labels: Mapping[str, str] | None = None,
+    ) -> Study:
+        """Starts a study. Repeating a call with the same `request_id` returns the same study."""
+        request = api.CreateStudyRequest(
+            design=design,
+            request_id=request_id or str(uuid.uuid4()),
+            priority=priority,
+            labels=labels,
+        )
+        return self._call("CreateStudy", request, api.CreateStudyResponse).study
 
-    def _translated(self, call: grpc.Call) -> FloorwrightError:
-        code, message = call.code(), call.details() or ""
-        if code == grpc.StatusCode.INVALID_ARGUMENT:
-            return InvalidInputError(_faults(call) or [Fault(description=message)])
-        if code == grpc.StatusCode.NOT_FOUND:
-            return JobNotFoundError(code.name, message)
-        if code == grpc.StatusCode.UNAVAILABLE:
-            message = f"no answer from the gateway at {self._address}: {message}"
-        return ServiceError(code.name, message)
+    def get_study(self, study_id: str, *, include_design: bool = False) -> Study:
+        request = api.GetStudyRequest(study_id=study_id, include_design=include_design)
+        return self._call("GetStudy", request, api.GetStudyResponse).study
 
+    def list_studies(self, *, page_size: int = 0) -> Iterator[Study]:
+        """Newest first."""
+        request = api.ListStudiesRequest(page_size=page_size)
+        for page in self._pages("ListStudies", request, api.ListStudiesResponse):
+            yield from page.studies
 
-def _faults(call: grpc.Call) -> list[Fault]:
-    status = rpc_status.from_call(call)
-    listed = error_details_pb2.BadRequest()
-    for detail in status.details if status else ():
-        detail.Unpack(listed)
-    return [Fault(field=one.field, description=one.description) for one in listed.field_violations]
+    def watch_study(self, study_id: str) -> Iterator[Study]:
+        """The study now and whenever it has advanced, up to its end."""
+        request = api.WatchStudyRequest(study_id=study_id)
+        for response in self._connection.stream("WatchStudy", lambda: request):
+            yield response.study
+
+    def wait_for_study(self, study_id: str) -> Study:
+        for _ in self.watch_study(study_id):
+            pass
+        return self.get_study(study_id)
+
+    def cancel_study(self, study_id: str) -> Study:
+        """No further run starts, and those that have ended stay."""
+        request = api.CancelStudyRequest(study_id=study_id)
+        return self._call("CancelStudy", request, api.CancelStudyResponse).study
+
+    def delete_study(self, study_id: str) -> None:
+        self._call(
+            "DeleteStudy", api.DeleteStudyRequest(study_id=study_id), api.DeleteStudyResponse
+        )
+
+    def list_study_runs(
+        self, study_id: str, *, page_size: int = _LARGEST_PAGE
+    ) -> Iterator[StudyRun]:
+        """Those that have started, in order."""
+        request = api.ListStudyRunsRequest(study_id=study_id, page_size=page_size)
+        for page in self._pages("ListStudyRuns", request, api.ListStudyRunsResponse):
+            yield from page.runs
+
+    def export_study(self, study_id: str, path: File) -> None:
+        """Writes the runs that have ended so far: a .csv or .parquet table, or an .html summary."""
+        study = self.get_study(study_id, include_design=True)
+        export(study, self.list_study_runs(study_id), Path(path))
+
+    def _pages(self, method: str, request: Any, answer: type[Any]) -> Iterator[Any]:
+        while True:
+            yield (page := self._call(method, request, answer))
+            if not page.next_page_token:
+                return
+            request.page_token = page.next_page_token

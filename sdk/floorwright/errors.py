@@ -40,6 +40,10 @@ class JobNotFoundError(ServiceError):
     """The service has no job of that id."""
 
 
+class StudyNotFoundError(ServiceError):
+    """The service has no study of that id."""
+
+
 class JobFailedError(FloorwrightError):
     """A job ended with an error. `job.result` still has its best layout, if it found one."""
 

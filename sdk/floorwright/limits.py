@@ -20,6 +20,10 @@ MAX_VISITS = 1_000_000  # of parts to stops, as expected in one replication
 MAX_ALL_VISITS = 50_000_000  # in all replications
 MAX_POPULATION = 10_000
 MAX_REQUEST_ID_LENGTH = 200
+MAX_LABELS = 32
+MAX_LABEL_LENGTH = 256
+MAX_FACTORS = 32
+MAX_RUNS = 10_000_000
 MAX_NAME_LENGTH = 1_000
 
 # Keeps every product of an amount and a length, summed over all flows, far from overflow.

@@ -1,7 +1,7 @@
 """The figures of a result or an evaluation in words, for the commands and the report."""
 
 from floorwright.faults import quoted
-from floorwright.v1 import Comparison, Limit, Report, Result, SimulationReport, Status
+from floorwright.v1 import Comparison, JobState, Limit, Report, Result, SimulationReport, Status
 
 Rows = list[tuple[str, str]]
 
@@ -12,6 +12,10 @@ _LIMITS = {
     Limit.LIMIT_CANCELLED: "cancelled",
 }
 _NAMES_SHOWN = 12
+
+
+def state_word(state: JobState.ValueType) -> str:
+    return JobState.Name(state).removeprefix("JOB_STATE_").lower()
 
 
 def of_result(result: Result) -> Rows:

@@ -1,6 +1,10 @@
 """Decides whether a job may enter the queue."""
 
+import math
+from dataclasses import dataclass
+
 from floorwright import limits
+from floorwright.errors import ServiceError
 from floorwright.faults import Faults
 from floorwright.kinds import kind_name
 from floorwright.moves import move_costs, start_of, with_current
@@ -9,6 +13,31 @@ from floorwright.v1 import Problem, SolveOptions
 from floorwright_workers.kinds import PORTFOLIOS, portfolio_of
 
 MAX_CPUS = 10_000
+
+
+@dataclass(frozen=True)
+class Quota:
+    """A gateway's own limits. 0 is no limit."""
+
+    queued: int = 0  # of one tenant
+    seconds: float = 0.0
+    cpus: int = 0
+
+    def demand(self, options: SolveOptions) -> None:
+        seconds = options.time_limit_seconds
+        if not options.HasField("time_limit_seconds"):
+            seconds = (
+                math.inf if options.HasField("work_limit") else limits.DEFAULT_TIME_LIMIT_SECONDS
+            )
+        if 0 < self.seconds < seconds:
+            text = (
+                f"options.time_limit_seconds: give one of at most {self.seconds:g}, the limit here"
+            )
+            raise ServiceError("RESOURCE_EXHAUSTED", text)
+        if 0 < self.cpus < options.cpus:
+            raise ServiceError(
+                "RESOURCE_EXHAUSTED", f"options.cpus: a job may have at most {self.cpus} here"
+            )
 
 
 def validate_job(problem: Problem, options: SolveOptions) -> Faults:

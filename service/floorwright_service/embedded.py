@@ -11,13 +11,14 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from pathlib import Path
 
 from floorwright.errors import FloorwrightError
+from floorwright_service import logs
 from floorwright_service.settings import Address, Settings
 from floorwright_workers.cluster.runtime import private_folder
 
 _CLOSING_SECONDS = 20
+_LEASE_SECONDS = 60.0  # no other gateway waits for its jobs, so a busy machine may take its time
 
 
 @contextmanager
@@ -44,7 +45,7 @@ def embedded_gateway(cpus: int = 0) -> Iterator[str]:
 
 
 def _serve_the_parent(cpus: int) -> None:
-    from floorwright_service.launch import launch
+    from floorwright_service.gateway.server import launch
 
     # The pipe carries the address alone; whatever else is printed goes to standard error.
     pipe = os.dup(sys.stdout.fileno())
@@ -59,10 +60,12 @@ def _serve_the_parent(cpus: int) -> None:
         with suppress(BrokenPipeError):
             os.write(pipe, f"{settings.listen}\n".encode())
 
+    logs.configure("quiet")
     with private_folder() as folder:
         socket = Address(f"unix:{folder}/gateway", None)
         launch(
-            Settings(socket, None, f"{folder}/jobs.db", cpus=cpus, folder=Path(folder)), on_ready
+            Settings(socket, None, f"{folder}/jobs.db", cpus=cpus, lease_seconds=_LEASE_SECONDS),
+            on_ready,
         )
 
 

@@ -1,10 +1,10 @@
 """How a gateway is set up."""
 
-from dataclasses import dataclass
-from pathlib import Path
+from dataclasses import dataclass, field
 
 from floorwright.errors import refusal
 from floorwright.faults import quoted
+from floorwright_service.admission import Quota
 
 
 @dataclass(frozen=True)
@@ -33,10 +33,32 @@ class Address:
 
 
 @dataclass(frozen=True)
+class DispatchSettings:
+    store: str = field(repr=False)
+    ray: str
+    cpus: int
+    most_cpus: int
+    lease_seconds: float
+    log_format: str
+
+
+@dataclass(frozen=True)
 class Settings:
     listen: Address
     metrics: Address | None
-    store: str
+    store: str = field(repr=False)  # it may hold a password
     ray: str = ""  # the cluster to join; empty starts a local one
     cpus: int = 0  # of the local Ray; 0 is all
-    folder: Path | None = None  # of the local Ray; None is a new one
+    tls_cert: str = ""
+    tls_key: str = ""
+    tls_client_ca: str = ""
+    insecure: bool = False
+    quota: Quota = field(default_factory=Quota)
+    retention_seconds: float = 0.0  # 0 keeps everything
+    lease_seconds: float = 10.0
+    log_format: str = "quiet"
+
+    def for_dispatcher(self) -> DispatchSettings:
+        return DispatchSettings(
+            self.store, self.ray, self.cpus, self.quota.cpus, self.lease_seconds, self.log_format
+        )

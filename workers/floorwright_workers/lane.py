@@ -18,7 +18,7 @@ from floorwright_workers.board import Board
 from floorwright_workers.budget import Budget
 from floorwright_workers.cache import kernel_folder
 from floorwright_workers.kinds import portfolio_of
-from floorwright_workers.portfolio import Lane, Step
+from floorwright_workers.portfolio import Lane, Portfolio, Step
 
 _log = logging.getLogger(__name__)
 # First, since a proof ends the job.
@@ -42,6 +42,10 @@ def warm_up(assignment: Assignment, on_compile: Callable[[], None]) -> None:
     portfolio = portfolio_of(assignment.problem)
     for step in assignment.lane:
         pkgutil.resolve_name(portfolio.engines[step.engine].function)
+    load_kernels(portfolio, on_compile)
+
+
+def load_kernels(portfolio: Portfolio, on_compile: Callable[[], None]) -> None:
     if portfolio.opening in _warm_kinds:
         return
     opening = importlib.import_module(portfolio.opening)

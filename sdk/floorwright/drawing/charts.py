@@ -1,16 +1,18 @@
-"""The report's two charts, as SVG. Series differ in dashes and labels too, not only in colour."""
+"""The charts of reports and summaries, as SVG. Series differ in dashes and labels too, not only in colour."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from xml.etree.ElementTree import Element
 
-from floorwright.drawing.page import INK, add, tick_step
+from floorwright.drawing.page import INK, add, clipped, tick_step
 from floorwright.drawing.sketch import Spot
 from floorwright.v1 import Evaluation, Result
 
 _WIDTH, _HEIGHT = 560, 320
 _LEFT, _RIGHT, _TOP, _BOTTOM = 76, 24, 28, 48
 _BLUE, _ORANGE = "#0072b2", "#d55e00"
+_CURVES = (_BLUE, _ORANGE, "#009e73", "#cc79a7")
+_DASHES = ("none", "7 4", "2 3")
 _MOST_DOTS = 1500
 
 
@@ -90,6 +92,55 @@ def intensity(costliest: Sequence[Evaluation.FlowCost], unit: str) -> Element:
         if rank <= 3:
             add(chart.root, "text", str(rank), x=x + 9 * rank - 21, y=y - 7, font_weight="bold")
     return chart.root
+
+
+def distributions(times: Mapping[str, Sequence[float]]) -> Element:
+    """Takes each curve's times in order, with infinity for never."""
+    latest = max((one for own in times.values() for one in own if one < math.inf), default=1.0)
+    chart = _Chart([(1.05 * latest, 100)], "seconds", "% of runs that have reached it")
+    chart.root.set("viewBox", f"0 0 {_WIDTH} {_HEIGHT + 18 * len(times)}")
+    for at, (name, own) in enumerate(times.items()):
+        reached = [
+            (one, 100 * rank / len(own)) for rank, one in enumerate(own, 1) if one < math.inf
+        ]
+        steps = map(chart.pixel, reached[:: 1 + len(reached) // 500] + reached[-1:])
+        path = "M{:.1f} {:.1f}".format(*chart.pixel((0, 0)))
+        path += "".join(f"H{x:.1f}V{y:.1f}" for x, y in steps) + f"H{_WIDTH - _RIGHT}"
+        style = {
+            "stroke": _CURVES[at % len(_CURVES)],
+            "stroke_dasharray": _DASHES[at % len(_DASHES)],
+        }
+        add(chart.root, "path", "", d=path, fill="none", stroke_width=2.5, **style)
+        y = _HEIGHT + 18 * at + 8
+        add(chart.root, "line", "", x1=_LEFT, y1=y, x2=_LEFT + 28, y2=y, stroke_width=2.5, **style)
+        add(chart.root, "text", clipped(name, 60), x=_LEFT + 34, y=y + 4)
+    return chart.root
+
+
+def intervals(spans: Sequence[tuple[str, float, float]], caption: str) -> Element:
+    """A row for each name, with its share and the margin around that."""
+    left, height = 170, 22 * len(spans) + 48
+    root = Element(
+        "svg", {"font-size": "12"}, viewBox=f"0 0 {_WIDTH} {height}", fill=INK, role="img"
+    )
+    ends = [0.0, *(mean + way * margin for _, mean, margin in spans for way in (-1, 1))]
+    step = tick_step(1.6 * max(max(ends) - min(ends), 1e-3))
+    first, last = math.floor(min(ends) / step), math.floor(max(ends) / step) + 1
+
+    def pixel(share: float) -> float:
+        return left + (share / step - first) / (last - first) * (_WIDTH - left - _RIGHT)
+
+    for tick in range(first, last + 1):
+        x = pixel(tick * step)
+        add(root, "line", x1=x, y1=0, x2=x, y2=height - 44, stroke="#dde3e9" if tick else INK)
+        add(root, "text", f"{100 * tick * step:g} %", x=x, y=height - 28, text_anchor="middle")
+    for at, (name, mean, margin) in enumerate(spans):
+        y, low, high = 13 + 22 * at, pixel(mean - margin), pixel(mean + margin)
+        add(root, "text", clipped(name, 22), x=left - 14, y=y + 4, text_anchor="end")
+        add(root, "line", x1=low, y1=y, x2=high, y2=y, stroke=_BLUE, stroke_width=2.5)
+        add(root, "circle", cx=pixel(mean), cy=y, r=4, fill=_BLUE)
+    add(root, "text", caption, x=(_WIDTH + left) / 2, y=height - 8, text_anchor="middle")
+    return root
 
 
 def _short(value: float) -> str:

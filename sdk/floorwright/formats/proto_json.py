@@ -6,6 +6,7 @@ enum may be written short, and a bare number is a constant distribution.
 
 import json
 import math
+import re
 from collections import Counter
 from typing import Any
 
@@ -20,6 +21,7 @@ from floorwright.v1 import Distribution
 Document = dict[str, Any]
 
 _REFUSALS = (json_format.ParseError, ValueError, TypeError, OverflowError, SystemError)
+_LITERAL = re.compile(r"true|false|-?(0|[1-9]\d{0,15})(\.\d+)?([eE][+-]?\d\d?)?", re.ASCII)
 _TRUTHS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
@@ -60,7 +62,8 @@ def fill(message: Message, document: Any, faults: Faults, path: str = "") -> Non
     if isinstance(message, Distribution) and not isinstance(document, dict | list):
         document = {"constant": document}
     if message.DESCRIPTOR.full_name.startswith("google.protobuf."):
-        if not _parses(message, document):
+        is_literal = isinstance(document, Word) and _LITERAL.fullmatch(document)
+        if not _parses(message, json.loads(document) if is_literal else document):
             faults.add(path, f"cannot be {_shown(document)}")
         return
     if not isinstance(document, dict):

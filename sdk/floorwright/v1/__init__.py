@@ -17,6 +17,7 @@ from floorwright.v1.result_pb2 import Limit, Result, Status
 from floorwright.v1.simulated_layout_pb2 import SimulatedLayout
 from floorwright.v1.simulation_pb2 import Fleet, Simulation, SimulationReport
 from floorwright.v1.slot_layout_pb2 import SlotLayout
+from floorwright.v1.study_pb2 import Generator, Study, StudyDesign, StudyRun
 
 __all__ = [
     "Aisle",
@@ -34,6 +35,7 @@ __all__ = [
     "Floor",
     "FloorShares",
     "Flow",
+    "Generator",
     "GeneticOptions",
     "Job",
     "JobEvent",
@@ -58,5 +60,8 @@ __all__ = [
     "SlotLayout",
     "SolveOptions",
     "Status",
+    "Study",
+    "StudyDesign",
+    "StudyRun",
     "Violation",
 ]

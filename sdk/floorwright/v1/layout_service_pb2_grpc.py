@@ -29,7 +29,8 @@ class LayoutServiceStub:
     """Solves, checks and draws facility layouts.
 
     Bad input is answered with INVALID_ARGUMENT and a google.rpc.BadRequest detail that lists the
-    faults by field path. An unknown job is NOT_FOUND.
+    faults by field path. A job or study that is unknown, or another tenant's, is NOT_FOUND. Where
+    there are API keys, each call carries one as `authorization: Bearer KEY`.
     """
 
     def __init__(self, channel):
@@ -83,13 +84,49 @@ class LayoutServiceStub:
                 request_serializer=floorwright_dot_v1_dot_layout__service__pb2.RenderLayoutRequest.SerializeToString,
                 response_deserializer=floorwright_dot_v1_dot_layout__service__pb2.RenderLayoutResponse.FromString,
                 _registered_method=True)
+        self.CreateStudy = channel.unary_unary(
+                '/floorwright.v1.LayoutService/CreateStudy',
+                request_serializer=floorwright_dot_v1_dot_layout__service__pb2.CreateStudyRequest.SerializeToString,
+                response_deserializer=floorwright_dot_v1_dot_layout__service__pb2.CreateStudyResponse.FromString,
+                _registered_method=True)
+        self.GetStudy = channel.unary_unary(
+                '/floorwright.v1.LayoutService/GetStudy',
+                request_serializer=floorwright_dot_v1_dot_layout__service__pb2.GetStudyRequest.SerializeToString,
+                response_deserializer=floorwright_dot_v1_dot_layout__service__pb2.GetStudyResponse.FromString,
+                _registered_method=True)
+        self.ListStudies = channel.unary_unary(
+                '/floorwright.v1.LayoutService/ListStudies',
+                request_serializer=floorwright_dot_v1_dot_layout__service__pb2.ListStudiesRequest.SerializeToString,
+                response_deserializer=floorwright_dot_v1_dot_layout__service__pb2.ListStudiesResponse.FromString,
+                _registered_method=True)
+        self.WatchStudy = channel.unary_stream(
+                '/floorwright.v1.LayoutService/WatchStudy',
+                request_serializer=floorwright_dot_v1_dot_layout__service__pb2.WatchStudyRequest.SerializeToString,
+                response_deserializer=floorwright_dot_v1_dot_layout__service__pb2.WatchStudyResponse.FromString,
+                _registered_method=True)
+        self.CancelStudy = channel.unary_unary(
+                '/floorwright.v1.LayoutService/CancelStudy',
+                request_serializer=floorwright_dot_v1_dot_layout__service__pb2.CancelStudyRequest.SerializeToString,
+                response_deserializer=floorwright_dot_v1_dot_layout__service__pb2.CancelStudyResponse.FromString,
+                _registered_method=True)
+        self.DeleteStudy = channel.unary_unary(
+                '/floorwright.v1.LayoutService/DeleteStudy',
+                request_serializer=floorwright_dot_v1_dot_layout__service__pb2.DeleteStudyRequest.SerializeToString,
+                response_deserializer=floorwright_dot_v1_dot_layout__service__pb2.DeleteStudyResponse.FromString,
+                _registered_method=True)
+        self.ListStudyRuns = channel.unary_unary(
+                '/floorwright.v1.LayoutService/ListStudyRuns',
+                request_serializer=floorwright_dot_v1_dot_layout__service__pb2.ListStudyRunsRequest.SerializeToString,
+                response_deserializer=floorwright_dot_v1_dot_layout__service__pb2.ListStudyRunsResponse.FromString,
+                _registered_method=True)
 
 
 class LayoutServiceServicer:
     """Solves, checks and draws facility layouts.
 
     Bad input is answered with INVALID_ARGUMENT and a google.rpc.BadRequest detail that lists the
-    faults by field path. An unknown job is NOT_FOUND.
+    faults by field path. A job or study that is unknown, or another tenant's, is NOT_FOUND. Where
+    there are API keys, each call carries one as `authorization: Bearer KEY`.
     """
 
     def CreateJob(self, request, context):
@@ -107,7 +144,7 @@ class LayoutServiceServicer:
         raise NotImplementedError('Method not implemented!')
 
     def ListJobs(self, request, context):
-        """Lists jobs, newest first.
+        """Lists jobs, newest first, without the runs of studies.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -150,6 +187,55 @@ class LayoutServiceServicer:
 
     def RenderLayout(self, request, context):
         """Draws a layout, feasible or not.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CreateStudy(self, request, context):
+        """Stores a study and starts it. Each run becomes a job when there is room for it.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetStudy(self, request, context):
+        """Returns a study with its progress.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListStudies(self, request, context):
+        """Lists studies, newest first.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def WatchStudy(self, request, context):
+        """Streams a study as it is now and whenever it has advanced, and ends when it does.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CancelStudy(self, request, context):
+        """Starts no further run, and cancels those in flight.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DeleteStudy(self, request, context):
+        """Removes a study that has ended, with its jobs. Any other is FAILED_PRECONDITION.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListStudyRuns(self, request, context):
+        """Lists the rows of a study's table, also while it runs.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -203,6 +289,41 @@ def add_LayoutServiceServicer_to_server(servicer, server):
                     request_deserializer=floorwright_dot_v1_dot_layout__service__pb2.RenderLayoutRequest.FromString,
                     response_serializer=floorwright_dot_v1_dot_layout__service__pb2.RenderLayoutResponse.SerializeToString,
             ),
+            'CreateStudy': grpc.unary_unary_rpc_method_handler(
+                    servicer.CreateStudy,
+                    request_deserializer=floorwright_dot_v1_dot_layout__service__pb2.CreateStudyRequest.FromString,
+                    response_serializer=floorwright_dot_v1_dot_layout__service__pb2.CreateStudyResponse.SerializeToString,
+            ),
+            'GetStudy': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetStudy,
+                    request_deserializer=floorwright_dot_v1_dot_layout__service__pb2.GetStudyRequest.FromString,
+                    response_serializer=floorwright_dot_v1_dot_layout__service__pb2.GetStudyResponse.SerializeToString,
+            ),
+            'ListStudies': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListStudies,
+                    request_deserializer=floorwright_dot_v1_dot_layout__service__pb2.ListStudiesRequest.FromString,
+                    response_serializer=floorwright_dot_v1_dot_layout__service__pb2.ListStudiesResponse.SerializeToString,
+            ),
+            'WatchStudy': grpc.unary_stream_rpc_method_handler(
+                    servicer.WatchStudy,
+                    request_deserializer=floorwright_dot_v1_dot_layout__service__pb2.WatchStudyRequest.FromString,
+                    response_serializer=floorwright_dot_v1_dot_layout__service__pb2.WatchStudyResponse.SerializeToString,
+            ),
+            'CancelStudy': grpc.unary_unary_rpc_method_handler(
+                    servicer.CancelStudy,
+                    request_deserializer=floorwright_dot_v1_dot_layout__service__pb2.CancelStudyRequest.FromString,
+                    response_serializer=floorwright_dot_v1_dot_layout__service__pb2.CancelStudyResponse.SerializeToString,
+            ),
+            'DeleteStudy': grpc.unary_unary_rpc_method_handler(
+                    servicer.DeleteStudy,
+                    request_deserializer=floorwright_dot_v1_dot_layout__service__pb2.DeleteStudyRequest.FromString,
+                    response_serializer=floorwright_dot_v1_dot_layout__service__pb2.DeleteStudyResponse.SerializeToString,
+            ),
+            'ListStudyRuns': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListStudyRuns,
+                    request_deserializer=floorwright_dot_v1_dot_layout__service__pb2.ListStudyRunsRequest.FromString,
+                    response_serializer=floorwright_dot_v1_dot_layout__service__pb2.ListStudyRunsResponse.SerializeToString,
+            ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
             'floorwright.v1.LayoutService', rpc_method_handlers)
@@ -215,7 +336,8 @@ class LayoutService:
     """Solves, checks and draws facility layouts.
 
     Bad input is answered with INVALID_ARGUMENT and a google.rpc.BadRequest detail that lists the
-    faults by field path. An unknown job is NOT_FOUND.
+    faults by field path. A job or study that is unknown, or another tenant's, is NOT_FOUND. Where
+    there are API keys, each call carries one as `authorization: Bearer KEY`.
     """
 
     @staticmethod
@@ -451,6 +573,195 @@ class LayoutService:
             '/floorwright.v1.LayoutService/RenderLayout',
             floorwright_dot_v1_dot_layout__service__pb2.RenderLayoutRequest.SerializeToString,
             floorwright_dot_v1_dot_layout__service__pb2.RenderLayoutResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CreateStudy(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/floorwright.v1.LayoutService/CreateStudy',
+            floorwright_dot_v1_dot_layout__service__pb2.CreateStudyRequest.SerializeToString,
+            floorwright_dot_v1_dot_layout__service__pb2.CreateStudyResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetStudy(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/floorwright.v1.LayoutService/GetStudy',
+            floorwright_dot_v1_dot_layout__service__pb2.GetStudyRequest.SerializeToString,
+            floorwright_dot_v1_dot_layout__service__pb2.GetStudyResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListStudies(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/floorwright.v1.LayoutService/ListStudies',
+            floorwright_dot_v1_dot_layout__service__pb2.ListStudiesRequest.SerializeToString,
+            floorwright_dot_v1_dot_layout__service__pb2.ListStudiesResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def WatchStudy(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(
+            request,
+            target,
+            '/floorwright.v1.LayoutService/WatchStudy',
+            floorwright_dot_v1_dot_layout__service__pb2.WatchStudyRequest.SerializeToString,
+            floorwright_dot_v1_dot_layout__service__pb2.WatchStudyResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CancelStudy(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/floorwright.v1.LayoutService/CancelStudy',
+            floorwright_dot_v1_dot_layout__service__pb2.CancelStudyRequest.SerializeToString,
+            floorwright_dot_v1_dot_layout__service__pb2.CancelStudyResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DeleteStudy(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/floorwright.v1.LayoutService/DeleteStudy',
+            floorwright_dot_v1_dot_layout__service__pb2.DeleteStudyRequest.SerializeToString,
+            floorwright_dot_v1_dot_layout__service__pb2.DeleteStudyResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListStudyRuns(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/floorwright.v1.LayoutService/ListStudyRuns',
+            floorwright_dot_v1_dot_layout__service__pb2.ListStudyRunsRequest.SerializeToString,
+            floorwright_dot_v1_dot_layout__service__pb2.ListStudyRunsResponse.FromString,
             options,
             channel_credentials,
             insecure,

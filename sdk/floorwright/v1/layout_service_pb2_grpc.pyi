@@ -30,7 +30,8 @@ class LayoutServiceStub:
     """Solves, checks and draws facility layouts.
 
     Bad input is answered with INVALID_ARGUMENT and a google.rpc.BadRequest detail that lists the
-    faults by field path. An unknown job is NOT_FOUND.
+    faults by field path. A job or study that is unknown, or another tenant's, is NOT_FOUND. Where
+    there are API keys, each call carries one as `authorization: Bearer KEY`.
     """
 
     @_typing.overload
@@ -42,7 +43,7 @@ class LayoutServiceStub:
     GetJob: _grpc.UnaryUnaryMultiCallable[_layout_service_pb2.GetJobRequest, _layout_service_pb2.GetJobResponse]
     """Returns a job with its best result so far."""
     ListJobs: _grpc.UnaryUnaryMultiCallable[_layout_service_pb2.ListJobsRequest, _layout_service_pb2.ListJobsResponse]
-    """Lists jobs, newest first."""
+    """Lists jobs, newest first, without the runs of studies."""
     WatchJob: _grpc.UnaryStreamMultiCallable[_layout_service_pb2.WatchJobRequest, _layout_service_pb2.WatchJobResponse]
     """Streams a job's events, past and future, and ends after the last."""
     CancelJob: _grpc.UnaryUnaryMultiCallable[_layout_service_pb2.CancelJobRequest, _layout_service_pb2.CancelJobResponse]
@@ -55,13 +56,28 @@ class LayoutServiceStub:
     """Checks a layout and computes its cost."""
     RenderLayout: _grpc.UnaryUnaryMultiCallable[_layout_service_pb2.RenderLayoutRequest, _layout_service_pb2.RenderLayoutResponse]
     """Draws a layout, feasible or not."""
+    CreateStudy: _grpc.UnaryUnaryMultiCallable[_layout_service_pb2.CreateStudyRequest, _layout_service_pb2.CreateStudyResponse]
+    """Stores a study and starts it. Each run becomes a job when there is room for it."""
+    GetStudy: _grpc.UnaryUnaryMultiCallable[_layout_service_pb2.GetStudyRequest, _layout_service_pb2.GetStudyResponse]
+    """Returns a study with its progress."""
+    ListStudies: _grpc.UnaryUnaryMultiCallable[_layout_service_pb2.ListStudiesRequest, _layout_service_pb2.ListStudiesResponse]
+    """Lists studies, newest first."""
+    WatchStudy: _grpc.UnaryStreamMultiCallable[_layout_service_pb2.WatchStudyRequest, _layout_service_pb2.WatchStudyResponse]
+    """Streams a study as it is now and whenever it has advanced, and ends when it does."""
+    CancelStudy: _grpc.UnaryUnaryMultiCallable[_layout_service_pb2.CancelStudyRequest, _layout_service_pb2.CancelStudyResponse]
+    """Starts no further run, and cancels those in flight."""
+    DeleteStudy: _grpc.UnaryUnaryMultiCallable[_layout_service_pb2.DeleteStudyRequest, _layout_service_pb2.DeleteStudyResponse]
+    """Removes a study that has ended, with its jobs. Any other is FAILED_PRECONDITION."""
+    ListStudyRuns: _grpc.UnaryUnaryMultiCallable[_layout_service_pb2.ListStudyRunsRequest, _layout_service_pb2.ListStudyRunsResponse]
+    """Lists the rows of a study's table, also while it runs."""
 
 @_typing.type_check_only
 class LayoutServiceAsyncStub(LayoutServiceStub):
     """Solves, checks and draws facility layouts.
 
     Bad input is answered with INVALID_ARGUMENT and a google.rpc.BadRequest detail that lists the
-    faults by field path. An unknown job is NOT_FOUND.
+    faults by field path. A job or study that is unknown, or another tenant's, is NOT_FOUND. Where
+    there are API keys, each call carries one as `authorization: Bearer KEY`.
     """
 
     def __init__(self, channel: _aio.Channel) -> None: ...
@@ -70,7 +86,7 @@ class LayoutServiceAsyncStub(LayoutServiceStub):
     GetJob: _aio.UnaryUnaryMultiCallable[_layout_service_pb2.GetJobRequest, _layout_service_pb2.GetJobResponse]  # type: ignore[assignment]
     """Returns a job with its best result so far."""
     ListJobs: _aio.UnaryUnaryMultiCallable[_layout_service_pb2.ListJobsRequest, _layout_service_pb2.ListJobsResponse]  # type: ignore[assignment]
-    """Lists jobs, newest first."""
+    """Lists jobs, newest first, without the runs of studies."""
     WatchJob: _aio.UnaryStreamMultiCallable[_layout_service_pb2.WatchJobRequest, _layout_service_pb2.WatchJobResponse]  # type: ignore[assignment]
     """Streams a job's events, past and future, and ends after the last."""
     CancelJob: _aio.UnaryUnaryMultiCallable[_layout_service_pb2.CancelJobRequest, _layout_service_pb2.CancelJobResponse]  # type: ignore[assignment]
@@ -83,12 +99,27 @@ class LayoutServiceAsyncStub(LayoutServiceStub):
     """Checks a layout and computes its cost."""
     RenderLayout: _aio.UnaryUnaryMultiCallable[_layout_service_pb2.RenderLayoutRequest, _layout_service_pb2.RenderLayoutResponse]  # type: ignore[assignment]
     """Draws a layout, feasible or not."""
+    CreateStudy: _aio.UnaryUnaryMultiCallable[_layout_service_pb2.CreateStudyRequest, _layout_service_pb2.CreateStudyResponse]  # type: ignore[assignment]
+    """Stores a study and starts it. Each run becomes a job when there is room for it."""
+    GetStudy: _aio.UnaryUnaryMultiCallable[_layout_service_pb2.GetStudyRequest, _layout_service_pb2.GetStudyResponse]  # type: ignore[assignment]
+    """Returns a study with its progress."""
+    ListStudies: _aio.UnaryUnaryMultiCallable[_layout_service_pb2.ListStudiesRequest, _layout_service_pb2.ListStudiesResponse]  # type: ignore[assignment]
+    """Lists studies, newest first."""
+    WatchStudy: _aio.UnaryStreamMultiCallable[_layout_service_pb2.WatchStudyRequest, _layout_service_pb2.WatchStudyResponse]  # type: ignore[assignment]
+    """Streams a study as it is now and whenever it has advanced, and ends when it does."""
+    CancelStudy: _aio.UnaryUnaryMultiCallable[_layout_service_pb2.CancelStudyRequest, _layout_service_pb2.CancelStudyResponse]  # type: ignore[assignment]
+    """Starts no further run, and cancels those in flight."""
+    DeleteStudy: _aio.UnaryUnaryMultiCallable[_layout_service_pb2.DeleteStudyRequest, _layout_service_pb2.DeleteStudyResponse]  # type: ignore[assignment]
+    """Removes a study that has ended, with its jobs. Any other is FAILED_PRECONDITION."""
+    ListStudyRuns: _aio.UnaryUnaryMultiCallable[_layout_service_pb2.ListStudyRunsRequest, _layout_service_pb2.ListStudyRunsResponse]  # type: ignore[assignment]
+    """Lists the rows of a study's table, also while it runs."""
 
 class LayoutServiceServicer(metaclass=_abc_1.ABCMeta):
     """Solves, checks and draws facility layouts.
 
     Bad input is answered with INVALID_ARGUMENT and a google.rpc.BadRequest detail that lists the
-    faults by field path. An unknown job is NOT_FOUND.
+    faults by field path. A job or study that is unknown, or another tenant's, is NOT_FOUND. Where
+    there are API keys, each call carries one as `authorization: Bearer KEY`.
     """
 
     @_abc_1.abstractmethod
@@ -113,7 +144,7 @@ class LayoutServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _layout_service_pb2.ListJobsRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_layout_service_pb2.ListJobsResponse, _abc.Awaitable[_layout_service_pb2.ListJobsResponse]]:
-        """Lists jobs, newest first."""
+        """Lists jobs, newest first, without the runs of studies."""
 
     @_abc_1.abstractmethod
     def WatchJob(
@@ -162,5 +193,61 @@ class LayoutServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_layout_service_pb2.RenderLayoutResponse, _abc.Awaitable[_layout_service_pb2.RenderLayoutResponse]]:
         """Draws a layout, feasible or not."""
+
+    @_abc_1.abstractmethod
+    def CreateStudy(
+        self,
+        request: _layout_service_pb2.CreateStudyRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_layout_service_pb2.CreateStudyResponse, _abc.Awaitable[_layout_service_pb2.CreateStudyResponse]]:
+        """Stores a study and starts it. Each run becomes a job when there is room for it."""
+
+    @_abc_1.abstractmethod
+    def GetStudy(
+        self,
+        request: _layout_service_pb2.GetStudyRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_layout_service_pb2.GetStudyResponse, _abc.Awaitable[_layout_service_pb2.GetStudyResponse]]:
+        """Returns a study with its progress."""
+
+    @_abc_1.abstractmethod
+    def ListStudies(
+        self,
+        request: _layout_service_pb2.ListStudiesRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_layout_service_pb2.ListStudiesResponse, _abc.Awaitable[_layout_service_pb2.ListStudiesResponse]]:
+        """Lists studies, newest first."""
+
+    @_abc_1.abstractmethod
+    def WatchStudy(
+        self,
+        request: _layout_service_pb2.WatchStudyRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_abc.Iterator[_layout_service_pb2.WatchStudyResponse], _abc.AsyncIterator[_layout_service_pb2.WatchStudyResponse]]:
+        """Streams a study as it is now and whenever it has advanced, and ends when it does."""
+
+    @_abc_1.abstractmethod
+    def CancelStudy(
+        self,
+        request: _layout_service_pb2.CancelStudyRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_layout_service_pb2.CancelStudyResponse, _abc.Awaitable[_layout_service_pb2.CancelStudyResponse]]:
+        """Starts no further run, and cancels those in flight."""
+
+    @_abc_1.abstractmethod
+    def DeleteStudy(
+        self,
+        request: _layout_service_pb2.DeleteStudyRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_layout_service_pb2.DeleteStudyResponse, _abc.Awaitable[_layout_service_pb2.DeleteStudyResponse]]:
+        """Removes a study that has ended, with its jobs. Any other is FAILED_PRECONDITION."""
+
+    @_abc_1.abstractmethod
+    def ListStudyRuns(
+        self,
+        request: _layout_service_pb2.ListStudyRunsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_layout_service_pb2.ListStudyRunsResponse, _abc.Awaitable[_layout_service_pb2.ListStudyRunsResponse]]:
+        """Lists the rows of a study's table, also while it runs."""
 
 def add_LayoutServiceServicer_to_server(servicer: LayoutServiceServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...

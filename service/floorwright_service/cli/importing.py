@@ -3,6 +3,7 @@
 import argparse
 import re
 import sys
+from typing import Any
 
 import floorwright
 from floorwright.errors import refusal
@@ -12,9 +13,11 @@ from floorwright.formats.proto_json import Word
 from floorwright_service.cli.output import DONE, say
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
+def add_commands(commands: Any) -> None:
+    parser = commands.add_parser("import", help="print the job file for some tables")
+
     def add(flag: str, value: str, meaning: str, **more: object) -> None:
-        parser.add_argument(flag, metavar=value, help=meaning, **{"default": "", **more})  # type: ignore[arg-type]
+        parser.add_argument(flag, metavar=value, help=meaning, **{"default": "", **more})
 
     add("--items", "FILE", "names with sizes, areas or machine counts", required=True)
     add(

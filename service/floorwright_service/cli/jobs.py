@@ -2,18 +2,20 @@
 
 from argparse import Namespace
 from contextlib import suppress
+from typing import Any
 
 import floorwright
-from floorwright import Client, JobFailedError
+from floorwright import JobFailedError
 from floorwright.faults import printable
 from floorwright.moves import start_of, with_current
+from floorwright.summary import state_word
 from floorwright.v1 import Job, JobState
 from floorwright.v1.layout_service_pb2 import DeleteJobResponse, ListJobsResponse
+from floorwright_service.cli import flags
 from floorwright_service.cli.output import (
     DONE,
     ProgressTable,
     deliver,
-    enum_word,
     number,
     prepare_folder,
     say,
@@ -21,10 +23,42 @@ from floorwright_service.cli.output import (
 )
 
 
+def add_commands(commands: Any) -> None:
+    verbs = commands.add_parser("jobs", help="look after a gateway's jobs").add_subparsers(
+        required=True, metavar="VERB"
+    )
+    for name, command, meaning in (
+        ("list", list_jobs, "list jobs, newest first"),
+        ("get", get, "show a job"),
+        ("wait", wait, "wait for a job and print its result"),
+        ("watch", watch, "print a job's events as they happen"),
+        ("cancel", cancel, "stop a job, keeping its best layout"),
+        ("delete", delete, "remove a job that has ended"),
+    ):
+        verb = verbs.add_parser(name, help=meaning)
+        if name == "list":
+            states = list(map(state_word, JobState.values()[1:]))
+            verb.add_argument(
+                "--state", action="append", default=[], choices=states, help="only these"
+            )
+            verb.add_argument("--kind", default="", help="only this kind")
+            flags.add_labels(verb, "only with this label")
+        else:
+            verb.add_argument("id", metavar="ID")
+        if name == "wait":
+            flags.add_out(verb)
+        flags.add_server(verb)
+        verb.set_defaults(command=command)
+
+
 def list_jobs(arguments: Namespace) -> int:
     states = [JobState.Value(f"JOB_STATE_{word.upper()}") for word in arguments.state]
-    with Client(arguments.server) as client:
-        jobs = list(client.list_jobs(states=states, kind=arguments.kind, page_size=500))
+    with flags.connect(arguments) as client:
+        jobs = list(
+            client.list_jobs(
+                states=states, kind=arguments.kind, labels=flags.labels(arguments), page_size=500
+            )
+        )
     if arguments.json:
         print(floorwright.to_json(ListJobsResponse(jobs=jobs)))
         return DONE
@@ -32,18 +66,18 @@ def list_jobs(arguments: Namespace) -> int:
     for job in jobs:
         created = f"{job.create_time.ToDatetime():%Y-%m-%d %H:%M:%S}"
         figures = f"{number(job.result, 'objective'):>14}  {number(job.result, 'gap'):>7}"
-        print(f"{job.id}  {_state(job):<9}  {created}  {figures}  {printable(job.name)}")
+        print(f"{job.id}  {state_word(job.state):<9}  {created}  {figures}  {printable(job.name)}")
     return DONE
 
 
 def get(arguments: Namespace) -> int:
-    with Client(arguments.server) as client:
+    with flags.connect(arguments) as client:
         return _show(client.get_job(arguments.id), arguments.json)
 
 
 def wait(arguments: Namespace) -> int:
     folder = prepare_folder(arguments.out)
-    with Client(arguments.server) as client:
+    with flags.connect(arguments) as client:
         try:
             with suppress(JobFailedError):  # raised below, after its best layout is delivered
                 client.wait(arguments.id, on_event=ProgressTable().show)
@@ -60,7 +94,7 @@ def wait(arguments: Namespace) -> int:
 def watch(arguments: Namespace) -> int:
     """With --json, each event is one object on one line."""
     table = ProgressTable()
-    with Client(arguments.server) as client:
+    with flags.connect(arguments) as client:
         for event in client.watch_job(arguments.id):
             lines = (
                 [floorwright.to_json(event, one_line=True)]
@@ -73,7 +107,7 @@ def watch(arguments: Namespace) -> int:
 
 
 def cancel(arguments: Namespace) -> int:
-    with Client(arguments.server) as client:
+    with flags.connect(arguments) as client:
         client.cancel_job(arguments.id)
         with suppress(JobFailedError):  # the job says so itself
             client.wait(arguments.id)
@@ -81,7 +115,7 @@ def cancel(arguments: Namespace) -> int:
 
 
 def delete(arguments: Namespace) -> int:
-    with Client(arguments.server) as client:
+    with flags.connect(arguments) as client:
         client.delete_job(arguments.id)
     print(floorwright.to_json(DeleteJobResponse()) if arguments.json else f"deleted {arguments.id}")
     return DONE
@@ -95,13 +129,10 @@ def _show(job: Job, as_json: bool) -> int:
         "job": job.id,
         "name": job.name,
         "kind": job.kind,
-        "state": _state(job),
+        "state": state_word(job.state),
+        "labels": ", ".join(f"{name}={value}" for name, value in sorted(job.labels.items())),
         "error": job.error,
     }
     lines = [printable(f"{name:<9} {value}") for name, value in rows.items() if value]
     print("\n".join(lines + (summary(job.result) if job.result.status else [])))
     return DONE
-
-
-def _state(job: Job) -> str:
-    return enum_word(JobState.Name(job.state))

@@ -8,11 +8,10 @@ import floorwright
 from floorwright.errors import FloorwrightError, refusal
 from floorwright.faults import printable
 from floorwright.rendering import OUTPUTS
-from floorwright.summary import Rows, of_result
+from floorwright.summary import Rows, of_result, state_word
 from floorwright.v1 import (
     EventType,
     JobEvent,
-    JobState,
     Problem,
     RenderFormat,
     Result,
@@ -31,10 +30,6 @@ _NOUNS = {
 
 def say(text: str) -> None:
     print(printable(text), file=sys.stderr, flush=True)
-
-
-def enum_word(name: str) -> str:
-    return name.removeprefix("JOB_STATE_").removeprefix("STATUS_").lower().replace("_", " ")
 
 
 def number(result: Result, field: str) -> str:
@@ -63,7 +58,7 @@ class ProgressTable:
         self._shown_at = result.seconds
         remark = result.engine if event.type == EventType.EVENT_TYPE_INCUMBENT else ""
         if event.type == EventType.EVENT_TYPE_ENDED:
-            remark = f"({enum_word(JobState.Name(event.state))})"
+            remark = f"({state_word(event.state)})"
         cost, bound, gap = (number(result, field) for field in ("objective", "bound", "gap"))
         return [f"{result.seconds:8.2f}s {cost:>16} {bound:>16} {gap:>8}  {remark}".rstrip()]
 

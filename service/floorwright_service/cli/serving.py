@@ -1,23 +1,166 @@
-"""The command that runs a gateway."""
+"""The operator's commands: serve, keys and compile. They import the service only when they run."""
 
+import json
 import logging
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from dataclasses import asdict
+from datetime import UTC, datetime
+from typing import TYPE_CHECKING, Any
 
+from floorwright.errors import refusal
+from floorwright.faults import Faults
+from floorwright_service import logs
+from floorwright_service.admission import Quota
+from floorwright_service.cli import flags
+from floorwright_service.cli.flags import setting
 from floorwright_service.cli.output import DONE, say
 from floorwright_service.settings import Address, Settings
 
+if TYPE_CHECKING:
+    from floorwright_service.store.keys import Keys
 
-def serve(arguments: Namespace) -> int:
-    listen = Address.parse(arguments.listen, "--listen", sockets=True)
-    metrics = None if arguments.metrics == "off" else Address.parse(arguments.metrics, "--metrics")
-    logging.basicConfig(format="%(asctime)s %(levelname)s %(name)s: %(message)s")
-    from floorwright_service.launch import launch  # the other commands need no SQL
+_log = logging.getLogger(__name__)
 
-    launch(Settings(listen, metrics, arguments.store, arguments.ray, arguments.cpus), _announce)
+
+def add_commands(commands: Any) -> None:
+    epilog = (
+        "Each flag may also be given in the environment, as FLOORWRIGHT_MAX_CPUS for --max-cpus."
+    )
+    _add_serve(commands.add_parser("serve", help="run a gateway", epilog=epilog))
+    verbs = commands.add_parser("keys", help="look after API keys").add_subparsers(
+        required=True, metavar="VERB"
+    )
+    for name, command, meaning, argument in (
+        ("create", _create_key, "print a new key for a tenant", "TENANT"),
+        ("list", _list_keys, "list the keys' ids", ""),
+        ("revoke", _revoke_key, "make a key invalid", "ID"),
+    ):
+        verb = verbs.add_parser(name, help=meaning)
+        if argument:
+            verb.add_argument("subject", metavar=argument)
+        flags.add_store(verb)
+        verb.set_defaults(command=command)
+        if name == "list":
+            verb.add_argument("--json", action="store_true", help="print JSON")
+    commands.add_parser("compile", help="compile all kernels now, as for an image").set_defaults(
+        command=_compile
+    )
+
+
+def _add_serve(parser: ArgumentParser) -> None:
+    setting(parser, "--listen", "ADDR", "gRPC", "127.0.0.1:50051")
+    setting(parser, "--metrics", "ADDR", "Prometheus and health, or 'off'", "127.0.0.1:9464")
+    flags.add_store(parser)
+    setting(parser, "--ray", "ADDR", "a Ray cluster to join (default: start one)")
+    setting(parser, "--cpus", "N", "of the local Ray (default: all)", 0, type=flags.count)
+    setting(parser, "--tls-cert", "FILE", "the gateway's certificate")
+    setting(parser, "--tls-key", "FILE", "its private key")
+    setting(parser, "--tls-client-ca", "FILE", "demand client certificates of this authority")
+    flags.switch(parser, "--insecure", "listen beyond loopback even without keys and TLS")
+    setting(
+        parser, "--max-queued", "N", "jobs, and studies, of one tenant", "10000", type=flags.count
+    )
+    setting(parser, "--max-time-limit", "TIME", "of a job, such as 15m", 0, type=flags.duration)
+    setting(parser, "--max-cpus", "N", "of a job", 0, type=flags.count)
+    setting(
+        parser,
+        "--retention",
+        "TIME",
+        "delete what ended so long ago, such as 30d",
+        0,
+        type=flags.duration,
+    )
+    setting(
+        parser,
+        "--lease",
+        "TIME",
+        "after which a silent gateway's jobs resume",
+        "10s",
+        type=flags.duration,
+    )
+    setting(parser, "--log-format", "FORM", "json or text", "json")
+    parser.set_defaults(command=_serve)
+
+
+def _serve(arguments: Namespace) -> int:
+    faults = Faults()
+    faults.known("--log-format", arguments.log_format, ("json", "text"), "format")
+    faults.raise_if_any()
+    if arguments.ray and arguments.cpus:
+        raise refusal("--cpus", "is for a local Ray, and cannot be given with --ray")
+    if arguments.lease < 2:
+        raise refusal("--lease", "must be at least 2s")
+    settings = Settings(
+        Address.parse(arguments.listen, "--listen", sockets=True),
+        None if arguments.metrics == "off" else Address.parse(arguments.metrics, "--metrics"),
+        arguments.store,
+        ray=arguments.ray,
+        cpus=arguments.cpus,
+        tls_cert=arguments.tls_cert,
+        tls_key=arguments.tls_key,
+        tls_client_ca=arguments.tls_client_ca,
+        insecure=arguments.insecure,
+        quota=Quota(arguments.max_queued, arguments.max_time_limit, arguments.max_cpus),
+        retention_seconds=arguments.retention,
+        lease_seconds=arguments.lease,
+        log_format=arguments.log_format,
+    )
+    logs.configure(settings.log_format)
+    from floorwright_service.gateway.server import launch
+
+    launch(settings, _announce)
+    _log.info("stopped")
     return DONE
 
 
 def _announce(settings: Settings) -> None:
     if settings.metrics:
-        say(f"metrics on http://{settings.metrics}/metrics")
-    say(f"listening on {settings.listen}")
+        _log.info("metrics on http://%s/metrics", settings.metrics)
+    _log.info("listening on %s", settings.listen)
+
+
+@contextmanager
+def _keys(arguments: Namespace) -> Iterator["Keys"]:
+    from floorwright_service.store.database import Database
+    from floorwright_service.store.keys import Keys
+
+    with closing(Database(arguments.store).migrate()) as database:
+        yield Keys(database)
+
+
+def _create_key(arguments: Namespace) -> int:
+    with _keys(arguments) as keys:
+        print(keys.create(arguments.subject))
+    say("keep it: it cannot be shown again. Every call to this store's gateways now needs a key.")
+    return DONE
+
+
+def _list_keys(arguments: Namespace) -> int:
+    with _keys(arguments) as keys:
+        found = keys.all()
+    if arguments.json:
+        print(json.dumps({"keys": list(map(asdict, found))}, indent=2))
+        return DONE
+    print(f"{'id':<12}  {'created (UTC)':<16}  {'state':<7}  tenant")
+    for key in found:
+        created = f"{datetime.fromtimestamp(key.created, UTC):%Y-%m-%d %H:%M}"
+        print(f"{key.id}  {created}  {'revoked' if key.revoked else 'valid':<7}  {key.tenant}")
+    return DONE
+
+
+def _revoke_key(arguments: Namespace) -> int:
+    with _keys(arguments) as keys:
+        print(f"revoked {keys.revoke(arguments.subject)}")
+    return DONE
+
+
+def _compile(arguments: Namespace) -> int:
+    from floorwright_workers.kinds import PORTFOLIOS
+    from floorwright_workers.lane import load_kernels
+
+    for kind, portfolio in PORTFOLIOS.items():
+        say(kind)
+        load_kernels(portfolio, lambda: None)
+    return DONE

@@ -3,10 +3,11 @@
 import heapq
 import signal
 import threading
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from types import FrameType
+from typing import Any
 
 import floorwright
 from floorwright import Client, FloorwrightError, InvalidInputError, JobFailedError
@@ -17,6 +18,7 @@ from floorwright.summary import of_comparison, of_report
 from floorwright.v1 import Evaluation, Problem, SolveOptions
 from floorwright_service import evaluation
 from floorwright_service.admission import validate_options
+from floorwright_service.cli import flags
 from floorwright_service.cli.output import (
     DONE,
     ProgressTable,
@@ -26,20 +28,57 @@ from floorwright_service.cli.output import (
     say,
     write_drawings,
 )
-from floorwright_service.embedded import embedded_gateway
 
+_FILE_HELP = "a job file, a QAPLIB file or an unequal-area text file"
 _COSTLIEST = 10  # that are shown in words
+
+
+def add_commands(commands: Any) -> None:
+    solving = commands.add_parser("solve", help="solve a job file and print the result")
+    _add_job(solving)
+    flags.add_out(solving)
+    flags.add_server(solving, required=False)
+    solving.set_defaults(command=solve)
+
+    checking = commands.add_parser("evaluate", help="check a layout and compute its cost")
+    checking.add_argument("file", metavar="FILE", help=_FILE_HELP)
+    checking.add_argument("layout", metavar="LAYOUT", help="a Layout or a Result")
+    checking.add_argument(
+        "--seed", type=flags.seed, default=0, metavar="N", help="for costs that are random"
+    )
+    checking.add_argument("--start", metavar="LAYOUT", help="a layout to compare it with")
+    flags.add_out(checking)
+    flags.add_json(checking)
+    checking.set_defaults(command=evaluate)
+
+    submitting = commands.add_parser("submit", help="queue a job file and print the job's id")
+    _add_job(submitting)
+    flags.add_submission(submitting)
+    flags.add_server(submitting)
+    submitting.set_defaults(command=submit)
+
+
+def _add_job(parser: ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help=_FILE_HELP)
+    for flag, kind, value, meaning in (
+        ("--time-limit", float, "S", "seconds (default: 30)"),
+        ("--gap-limit", float, "G", "stop at this gap (default: 0.0001)"),
+        ("--work-limit", float, "W", "a repeatable limit, very roughly CPU seconds"),
+        ("--seed", flags.seed, "N", "seeds every random choice (default: 0)"),
+        ("--engines", str, "LIST", "such as search,cpsat,milp (default: all that help)"),
+        ("--without", str, "LIST", "techniques to switch off, such as cuts"),
+        ("--ga", str, "LIST", "options of the engine ga, such as population=30,generations=30"),
+        ("--start", str, "LAYOUT", "a Layout or a Result to start from"),
+        ("--alternatives", flags.count, "N", "further layouts that really differ"),
+        ("--cpus", flags.count, "N", "use at most this many"),
+    ):
+        parser.add_argument(flag, type=kind, metavar=value, help=meaning)
 
 
 def solve(arguments: Namespace) -> int:
     problem, options = _job(arguments)
     folder = prepare_folder(arguments.out)
-    with ExitStack() as stack:
-        address = arguments.server
-        if address is None:
-            say("starting the service")
-            address = stack.enter_context(embedded_gateway())
-        client = stack.enter_context(Client(address))
+    with flags.connected(arguments) as client:
         job = client.create_job(problem, options)
         if arguments.server:
             say(f"job {job.id}")
@@ -55,8 +94,14 @@ def solve(arguments: Namespace) -> int:
 
 def submit(arguments: Namespace) -> int:
     problem, options = _job(arguments)
-    with Client(arguments.server) as client:
-        job = client.create_job(problem, options, request_id=arguments.request_id)
+    with flags.connect(arguments) as client:
+        job = client.create_job(
+            problem,
+            options,
+            request_id=arguments.request_id,
+            priority=arguments.priority,
+            labels=flags.labels(arguments),
+        )
     print(floorwright.to_json(job) if arguments.json else job.id)
     return DONE
 

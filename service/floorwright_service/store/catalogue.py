@@ -1,95 +1,100 @@
-"""What the gateway does with jobs: create, read, list, cancel and delete them."""
+"""What the gateway does with a tenant's jobs: create, read, list, cancel and delete them."""
 
-import hashlib
-import uuid
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
 
 import sqlalchemy as sa
 
-from floorwright.errors import JobNotFoundError, ServiceError
-from floorwright.faults import quoted
-from floorwright.kinds import kind_name
-from floorwright.v1 import EventType, Job, JobEvent, JobState, Limit, Problem, SolveOptions, Status
+from floorwright.errors import ServiceError
+from floorwright.v1 import Job, JobEvent, Problem, SolveOptions
 from floorwright_service.store.database import NOW, Database
-from floorwright_service.store.rows import ENDED_STATES, Row, append_event, load_job, to_job
-from floorwright_service.store.schema import events, inputs, jobs
+from floorwright_service.store.rows import cancel_job, insert_job, load_job, to_job
+from floorwright_service.store.schema import events, jobs, labels
+from floorwright_service.store.submissions import (
+    OPEN_STATES,
+    QUEUED,
+    Submission,
+    admit,
+    digest,
+    find,
+    is_id,
+    newest,
+)
 
 _EVENTS_A_READ = 64
+_BEST = (events.c.job == jobs.c.number) & (events.c.sequence == jobs.c.layout_sequence)
+_WITH_LAYOUTS = (
+    sa.select(jobs, events.c.layout)
+    .outerjoin(events, _BEST)
+    .where(jobs.c.id.in_(sa.bindparam("ids", expanding=True)))
+)
+
+
+@dataclass(frozen=True)
+class Selection:
+    states: Sequence[int] = ()
+    kind: str = ""
+    labels: Mapping[str, str] = field(default_factory=dict)
 
 
 class Catalogue:
     def __init__(self, database: Database) -> None:
         self._database = database
 
-    def create(self, problem: Problem, options: SolveOptions, request_id: str = "") -> Job:
-        """Stores a job, or returns the one that `request_id` made before."""
-        data = problem.SerializeToString(deterministic=True)
-        digest = hashlib.sha256(data).digest()
-        digest += hashlib.sha256(options.SerializeToString(deterministic=True)).digest()
-        start = options.start.SerializeToString() if options.HasField("start") else None
-        settings = SolveOptions()
-        settings.CopyFrom(options)
-        settings.ClearField("start")
-        with self._database.writing() as connection:
-            earlier = connection.execute(
-                jobs.select().where(jobs.c.request_id == request_id)
-            ).first()
-            if earlier and earlier.request_digest != digest:
-                text = f"request_id {quoted(request_id)} made job {earlier.id}, with other content"
-                raise ServiceError("ALREADY_EXISTS", text)
-            if earlier:
+    def create(self, submission: Submission, problem: Problem, options: SolveOptions) -> Job:
+        """Stores a job, or returns the one that the same request made before."""
+        content = digest(problem, options, submission.priority, sorted(submission.labels.items()))
+        with self._database.writing(f"tenant {submission.tenant}") as connection:
+            queued = jobs.c.state == QUEUED, jobs.c.study.is_(None)
+            if earlier := admit(connection, jobs, submission, content, *queued):
                 return load_job(connection, earlier)
-            insert = jobs.insert().values(
-                id=str(uuid.uuid4()),
-                request_id=request_id or None,
-                request_digest=digest,
-                name=problem.name,
-                kind=kind_name(problem),
-                state=JobState.JOB_STATE_QUEUED,
-                options=settings.SerializeToString(),
-                error="",
-                created=NOW,
-                cancel_requested=False,
-                claims=0,
-                failures=0,
-                last_sequence=0,
-            )
-            row = connection.execute(insert.returning(jobs)).one()
-            connection.execute(
-                inputs.insert(), {"job": row.number, "problem": data, "start": start}
-            )
-            return to_job(append_event(connection, row, EventType.EVENT_TYPE_QUEUED, row.state))
+            self._database.demand_room()
+            row = insert_job(connection, submission, problem, options, content)
+            for label in submission.labels.items():
+                connection.execute(labels.insert(), {"job": row.number, "digest": digest(*label)})
+            return to_job(row)
 
-    def get(self, job_id: str, *, include_problem: bool = False) -> Job:
+    def get(self, tenant: str, job_id: str, *, include_problem: bool = False) -> Job:
         with self._database.reading() as connection:
-            return load_job(connection, _find(connection, job_id), include_problem=include_problem)
+            row = find(connection, jobs, tenant, job_id)
+            return load_job(connection, row, include_problem=include_problem)
+
+    def get_many(self, wanted: Collection[tuple[str, str]]) -> dict[tuple[str, str], Job]:
+        """By tenant and id, at least those that exist."""
+        ids, found = [name for _, name in wanted if is_id(name)], {}
+        with self._database.reading() as connection:
+            for row in connection.execute(_WITH_LAYOUTS, {"ids": ids}):
+                job = found[row.tenant, row.id] = to_job(row)
+                if row.layout is not None:
+                    job.result.layout.MergeFromString(row.layout)
+        return found
 
     def page(
-        self, size: int, before: int | None, states: Sequence[int], kind: str
+        self, tenant: str, size: int, before: int | None, selection: Selection
     ) -> tuple[list[Job], int | None]:
         """The newest jobs `before` a position, and the position of the next page, if any."""
-        query = jobs.select().order_by(jobs.c.number.desc()).limit(size + 1)
-        if before is not None:
-            query = query.where(jobs.c.number < before)
-        if states:
-            query = query.where(jobs.c.state.in_(set(states)))
-        if kind:
-            query = query.where(jobs.c.kind == kind)
+        wanted = [jobs.c.tenant == tenant, jobs.c.study.is_(None)]
+        wanted += [jobs.c.state.in_(set(selection.states))] if selection.states else []
+        wanted += [jobs.c.kind == selection.kind] if selection.kind else []
+        for label in selection.labels.items():
+            bearers = sa.select(labels.c.job).where(labels.c.digest == digest(*label))
+            wanted.append(jobs.c.number.in_(bearers))
         with self._database.reading() as connection:
-            rows = connection.execute(query).all()
-        found = list(map(to_job, rows[:size]))
-        for job in found:
-            for field in ("alternatives", "history") * job.HasField("result"):
-                job.result.ClearField(field)
-        return found, rows[size - 1].number if len(rows) > size else None
+            rows, position = newest(connection, jobs, size, before, *wanted)
+        found = list(map(to_job, rows))
+        for result in (job.result for job in found if job.HasField("result")):
+            del result.alternatives[:], result.history[:]
+        return found, position
 
     def events_after(
-        self, job_id: str, sequence: int, *, include_layouts: bool
+        self, tenant: str, job_id: str, sequence: int, *, include_layouts: bool
     ) -> tuple[list[JobEvent], bool]:
         """The next few events, and whether no more will ever follow them."""
         with self._database.reading() as connection:
-            job = _find(connection, job_id)
-            last = job.last_sequence if job.state in ENDED_STATES else -1
+            job = find(connection, jobs, tenant, job_id)
+            last = -1 if job.state in OPEN_STATES else job.last_sequence
+            if job.last_sequence <= sequence:
+                return [], last >= 0
             wanted = sa.true() if include_layouts else events.c.sequence == last
             query = sa.select(events.c.event, sa.case((wanted, events.c.layout)))
             query = query.where(events.c.job == job.number, events.c.sequence > sequence)
@@ -101,45 +106,35 @@ class Catalogue:
                 event.result.layout.MergeFromString(layout)
         return found, 0 <= last <= sequence + len(found)
 
-    def cancel(self, job_id: str) -> Job:
-        """Ends a queued job, and flags a running one for its owner to end."""
+    def cancel(self, tenant: str, job_id: str) -> Job:
         with self._database.writing() as connection:
-            row = _find(connection, job_id)
-            if row.state == JobState.JOB_STATE_QUEUED:
-                result = load_job(connection, row).result
-                result.limit = Limit.LIMIT_CANCELLED
-                if not result.HasField("objective"):
-                    result.status = Status.STATUS_NO_SOLUTION
-                    result.message = "the job was cancelled in the queue"
-                state = JobState.JOB_STATE_CANCELLED
-                row = append_event(connection, row, EventType.EVENT_TYPE_ENDED, state, result)
-            elif row.state == JobState.JOB_STATE_RUNNING:
-                flag = (
-                    jobs.update().where(jobs.c.number == row.number).values(cancel_requested=True)
-                )
-                connection.execute(flag)
-            return load_job(connection, row)
+            row = find(connection, jobs, tenant, job_id, lock=True)
+            return load_job(connection, cancel_job(connection, row))
 
-    def delete(self, job_id: str) -> None:
+    def delete(self, tenant: str, job_id: str) -> None:
         with self._database.writing() as connection:
-            row = _find(connection, job_id)
-            if row.state not in ENDED_STATES:
+            row = find(connection, jobs, tenant, job_id, lock=True)
+            if row.study is not None:
+                raise ServiceError(
+                    "FAILED_PRECONDITION", f"job {job_id} is a run; delete its study"
+                )
+            if row.state in OPEN_STATES:
                 raise ServiceError(
                     "FAILED_PRECONDITION", f"job {job_id} has not ended; cancel it first"
                 )
             connection.execute(jobs.delete().where(jobs.c.number == row.number))
 
-    def census(self) -> dict[tuple[str, int], int]:
-        """The number of jobs, by kind and state."""
-        query = sa.select(jobs.c.kind, jobs.c.state, sa.func.count()).group_by(
-            jobs.c.kind, jobs.c.state
-        )
+    def delete_older_than(self, seconds: float) -> None:
+        """Of all tenants, some of the jobs that ended so long ago."""
+        old = sa.select(jobs.c.number).where(jobs.c.study.is_(None), jobs.c.ended < NOW - seconds)
+        with self._database.writing("retention") as connection:
+            connection.execute(jobs.delete().where(jobs.c.number.in_(old.limit(2000))))
+
+    def census(self) -> tuple[dict[tuple[str, int], int], float]:
+        """Of all tenants: the jobs by kind and state, and how long the oldest has waited to start."""
+        query = sa.select(jobs.c.kind, jobs.c.state, sa.func.count())
+        waiting = sa.select(NOW - sa.func.min(jobs.c.created))
         with self._database.reading() as connection:
-            return {(kind, state): count for kind, state, count in connection.execute(query)}
-
-
-def _find(connection: sa.Connection, job_id: str) -> Row:
-    row = connection.execute(jobs.select().where(jobs.c.id == job_id)).first()
-    if row is None:
-        raise JobNotFoundError("NOT_FOUND", f"no job {quoted(job_id)}")
-    return row
+            rows = connection.execute(query.group_by(jobs.c.state, jobs.c.kind)).all()
+            oldest = connection.scalar(waiting.where(jobs.c.state == QUEUED, jobs.c.claims == 0))
+        return {(kind, state): count for kind, state, count in rows}, oldest or 0.0

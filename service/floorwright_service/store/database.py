@@ -1,76 +1,164 @@
-"""Opens the database, brings its schema up to date, and hands out transactions."""
+"""Opens SQLite or PostgreSQL, brings its schema up to date, and hands out transactions.
 
+What the rest of the store may rely on, in both:
+
+- `reading` sees one consistent state and never waits for a writer.
+- `writing` is on disk when it ends. A row that it reads `with_for_update` stays as it is until
+then. - Of the transactions that name the same `turn`, in any process, one runs at a time. -
+Whatever keeps the database from answering is a StoreError, and leaves it as it was.
+"""
+
+import shutil
+import sqlite3
 import threading
+import time
+import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
-import alembic.command
-import alembic.config
-import alembic.util
 import sqlalchemy as sa
+from sqlalchemy.ext.compiler import compiles
 
-from floorwright.errors import FloorwrightError, refusal
+from floorwright.errors import FloorwrightError, ServiceError, refusal
+
+THREADS = 8  # that a process needs to use the store at once
+_PATIENCE_SECONDS = 30
+# New work is refused this early, so that running jobs can still store their results.
+_RESERVED_BYTES = 32 * 2**20
+_FULL = "the store's disk is full; delete jobs or free some space"
+# A process that hangs within a transaction must not hold the others up for long.
+_POSTGRES = {
+    "connect_timeout": 5,
+    "tcp_user_timeout": 15_000,
+    "options": "-c idle_in_transaction_session_timeout=30s -c lock_timeout=40s",
+}
+
+
+class _Now(sa.sql.expression.FunctionElement[float]):
+    type = sa.Double()
+    inherit_cache = True
+
+
+@compiles(_Now)
+def _now(element: _Now, compiler: Any, **_: Any) -> str:
+    if compiler.dialect.name == "sqlite":
+        return "((julianday('now') - 2440587.5) * 86400.0)"
+    return "CAST(EXTRACT(EPOCH FROM statement_timestamp()) AS double precision)"
+
 
 # The database's clock, in seconds since 1970. Leases must not depend on any one gateway's.
-NOW: sa.ColumnElement[float] = sa.literal_column(
-    "((julianday('now') - 2440587.5) * 86400.0)", sa.Double
-)
+NOW = _Now()
+
+
+class StoreError(ServiceError):
+    """The database is away or full. Trying again later may help."""
 
 
 class Database:
     def __init__(self, url: str) -> None:
-        """`url` is `sqlite:///PATH`, or just the path."""
-        self._engine = sa.create_engine(_parsed(url), connect_args={"timeout": 30})
-        # SQLite lets waiting writers poll; a lock in this process queues them without delay.
-        self._writer = threading.Lock()
-        sa.event.listen(self._engine, "connect", _configure)
-        try:
-            self._migrate()
-        except sa.exc.DBAPIError as error:
-            raise FloorwrightError(f"cannot open the store {url}: {error.orig}") from error
-        except alembic.util.CommandError as error:
-            advice = "it was written by a newer Floorwright; upgrade this one"
-            raise FloorwrightError(f"cannot open the store {url}: {advice}") from error
+        """`url` is `postgresql://…`, `sqlite:///PATH`, or just the path."""
+        parsed = _parsed(url)
+        self.name = parsed.set(query={}).render_as_string(hide_password=True)
+        self._file = Path(parsed.database or "") if parsed.drivername == "sqlite" else None
+        shared: dict[str, Any] = {"hide_parameters": True, "pool_size": THREADS}
+        self._turn: AbstractContextManager[Any] = nullcontext()
+        if self._file:
+            arguments = {"timeout": _PATIENCE_SECONDS}
+            self._reader = self._writer = sa.create_engine(parsed, connect_args=arguments, **shared)
+            sa.event.listen(self._writer, "connect", _configure_sqlite)
+            # SQLite lets waiting writers poll; a lock in this process queues them without delay.
+            self._turn = threading.Lock()
+        else:
+            shared["connect_args"] = {k: v for k, v in _POSTGRES.items() if k not in parsed.query}
+            self._reader = sa.create_engine(parsed, isolation_level="REPEATABLE READ", **shared)
+            self._writer = sa.create_engine(parsed, isolation_level="READ COMMITTED", **shared)
 
     def close(self) -> None:
-        self._engine.dispose()
+        self._reader.dispose()
+        self._writer.dispose()
 
     @contextmanager
     def reading(self) -> Iterator[sa.Connection]:
-        """A consistent view, which never waits for a writer."""
-        with self._engine.begin() as connection:
-            connection.exec_driver_sql("BEGIN")
+        with _translating(), self._reader.begin() as connection:
+            if self._file:
+                connection.exec_driver_sql("BEGIN")
             yield connection
 
     @contextmanager
-    def writing(self) -> Iterator[sa.Connection]:
-        """A transaction that no other writer, in any process, overlaps."""
-        with self._writer, self._engine.begin() as connection:
-            connection.exec_driver_sql("BEGIN IMMEDIATE")
+    def writing(self, turn: str = "") -> Iterator[sa.Connection]:
+        with _translating(), self._turn, self._writer.begin() as connection:
+            if self._file:
+                connection.exec_driver_sql("BEGIN IMMEDIATE")
+            elif turn:
+                key = zlib.crc32(f"floorwright {turn}".encode())
+                connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({key})")
             yield connection
 
-    def _migrate(self) -> None:
+    def demand_room(self) -> None:
+        if self._file and shutil.disk_usage(self._file.absolute().parent).free < _RESERVED_BYTES:
+            raise StoreError("RESOURCE_EXHAUSTED", _FULL)
+
+    def migrate(self) -> "Database":
+        """All revisions or none, and one gateway at a time."""
+        import alembic.command  # a dispatcher needs none of this
+        import alembic.config
+        import alembic.util
+
         config = alembic.config.Config()
         folder = str(Path(__file__).with_name("migrations"))
         config.set_main_option("script_location", folder.replace("%", "%%"))
-        with self.writing() as connection:
-            config.attributes["connection"] = connection
-            alembic.command.upgrade(config, "head")
+        try:
+            with self.writing("migration") as connection:
+                config.attributes["connection"] = connection
+                alembic.command.upgrade(config, "head")
+        except (StoreError, sa.exc.DBAPIError) as error:
+            cause = getattr(error.__cause__, "orig", None) or getattr(error, "orig", error)
+            raise FloorwrightError(f"cannot open the store {self.name}: {cause}") from None
+        except alembic.util.CommandError:
+            advice = "it was written by a newer Floorwright; upgrade this one"
+            raise FloorwrightError(f"cannot open the store {self.name}: {advice}") from None
+        return self
+
+
+@contextmanager
+def _translating() -> Iterator[None]:
+    try:
+        yield
+    except sa.exc.DBAPIError as error:
+        if not (isinstance(error, sa.exc.OperationalError) or error.connection_invalidated):
+            raise
+        cause = str(error.orig).partition("\n")[0]
+        if "disk is full" in cause or getattr(error.orig, "sqlstate", "") == "53100":
+            raise StoreError("RESOURCE_EXHAUSTED", _FULL) from error
+        raise StoreError("UNAVAILABLE", f"the store is not available: {cause}") from error
+    except sa.exc.TimeoutError as error:
+        raise StoreError("UNAVAILABLE", "the store is too busy to answer") from error
 
 
 def _parsed(url: str) -> sa.URL:
+    advice = "give sqlite:///PATH or postgresql://USER@HOST/DATABASE"
     try:
         parsed = sa.make_url(url) if "://" in url else sa.URL.create("sqlite", database=url)
     except (sa.exc.ArgumentError, ValueError):
-        raise refusal("--store", "is not a URL; give sqlite:///PATH") from None
+        raise refusal("--store", f"is not a URL; {advice}") from None
+    if parsed.drivername in ("postgres", "postgresql", "postgresql+psycopg"):
+        return parsed.set(drivername="postgresql+psycopg")
     if parsed.drivername != "sqlite" or parsed.database in (None, "", ":memory:"):
-        raise refusal("--store", "must name a SQLite file, as sqlite:///PATH")
+        raise refusal("--store", f"names no database that is supported; {advice}")
     return parsed
 
 
-def _configure(connection: Any, _: object) -> None:
+def _configure_sqlite(connection: sqlite3.Connection, _: object) -> None:
     connection.isolation_level = None  # transactions are begun above, not by the driver
-    for pragma in ("journal_mode=WAL", "synchronous=FULL", "foreign_keys=ON"):
+    for tries_left in reversed(range(100)):
+        try:
+            connection.execute("PRAGMA journal_mode=WAL")
+            break
+        except sqlite3.OperationalError as error:  # this one does not wait for a lock by itself
+            if not tries_left or "locked" not in str(error):
+                raise
+            time.sleep(0.05)
+    for pragma in ("synchronous=FULL", "foreign_keys=ON"):
         connection.execute(f"PRAGMA {pragma}")

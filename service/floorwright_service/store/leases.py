@@ -1,23 +1,45 @@
-"""What a dispatcher does with jobs: claim them, record their progress, and let them go.
+"""What a dispatcher does with the jobs that it has claimed: record their progress, and let them go.
 
 A claim lasts as long as its lease is renewed. Each claim of a job has a higher number than the one
 before, and every write names its number, so an owner that was given up for dead cannot write.
 """
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
 import sqlalchemy as sa
 
-from floorwright.v1 import EventType, Job, JobState, Limit, Result, Status
+from floorwright.faults import printable
+from floorwright.v1 import EventType, JobState, Result
 from floorwright_service.store.database import NOW, Database
-from floorwright_service.store.rows import Row, append_event, load_job
-from floorwright_service.store.schema import jobs
+from floorwright_service.store.rows import UPDATE_JOB, append_event, end_job
+from floorwright_service.store.schema import jobs, tenants
+from floorwright_service.store.submissions import QUEUED, RUNNING, Row
 
-LEASE_SECONDS = 10.0
-MAX_FAILURES = 3
+MAX_FAILURES = 5
+_FADING_SECONDS = 600.0
 
-_RUNNING = JobState.JOB_STATE_RUNNING
+
+def faded() -> sa.ColumnElement[float]:
+    """A tenant's CPU seconds, of which those of long ago count little."""
+    return tenants.c.cpu_seconds / (1 + (NOW - tenants.c.counted) / _FADING_SECONDS)
+
+
+_HELD = (
+    jobs.select()
+    .with_for_update()
+    .where(
+        jobs.c.id == sa.bindparam("job_id"),
+        jobs.c.claims == sa.bindparam("claim"),
+        jobs.c.state == RUNNING,
+    )
+)
+_USED = sa.bindparam("cpus", type_=sa.Double) * (NOW - sa.bindparam("since", type_=sa.Double))
+_CHARGE = (
+    tenants.update()
+    .where(tenants.c.name == sa.bindparam("tenant"))
+    .values(cpu_seconds=faded() + _USED, counted=NOW)
+)
 
 
 @dataclass(frozen=True)
@@ -31,97 +53,96 @@ class ClaimLostError(Exception):
 
 
 class Leases:
-    def __init__(self, database: Database, seconds: float = LEASE_SECONDS) -> None:
-        self.seconds = seconds
-        self._database = database
-
-    def claim_next(self) -> tuple[Claim, Job] | None:
-        """Takes the oldest queued job, with its problem and its best result so far."""
-        oldest = (
-            jobs.select().where(jobs.c.state == JobState.JOB_STATE_QUEUED).order_by(jobs.c.number)
-        )
-        with self._database.writing() as connection:
-            if (row := connection.execute(oldest.limit(1)).first()) is None:
-                return None
-            update = jobs.update().where(jobs.c.number == row.number).returning(jobs)
-            update = update.values(
-                state=_RUNNING,
-                claims=row.claims + 1,
-                lease_ends=NOW + self.seconds,
-                started=sa.func.coalesce(jobs.c.started, NOW),
-            )
-            row = connection.execute(update).one()
-            return Claim(row.id, row.claims), load_job(connection, row, include_problem=True)
+    def __init__(self, database: Database, seconds: float) -> None:
+        self._database, self._seconds = database, seconds
 
     def renew(self, claims: Collection[Claim]) -> set[Claim]:
         """Extends the leases, and returns the claims whose work should stop: cancelled, or lost."""
-        stop = set()
+        pairs = [(claim.job_id, claim.number) for claim in claims]
+        held = jobs.c.state == RUNNING, sa.tuple_(jobs.c.id, jobs.c.claims).in_(pairs)
+        query = sa.select(jobs.c.number, jobs.c.id, jobs.c.claims, jobs.c.cancel_requested).where(
+            *held
+        )
         with self._database.writing() as connection:
-            for claim in claims:
-                update = jobs.update().where(_held(claim)).values(lease_ends=NOW + self.seconds)
-                if connection.scalar(update.returning(jobs.c.cancel_requested)) is not False:
-                    stop.add(claim)
-        return stop
+            # Whoever locks several jobs does so in this order.
+            rows = connection.execute(query.order_by(jobs.c.number).with_for_update()).all()
+            own = jobs.update().where(jobs.c.number.in_([row.number for row in rows]))
+            connection.execute(own.values(lease_ends=NOW + self._seconds))
+        return set(claims) - {Claim(row.id, row.claims) for row in rows if not row.cancel_requested}
 
-    def record(self, claim: Claim, event_type: EventType.ValueType, result: Result) -> None:
+    def record(self, claim: Claim, news: Iterable[tuple[EventType.ValueType, Result]]) -> None:
         with self._database.writing() as connection:
-            append_event(connection, _row(connection, claim), event_type, _RUNNING, result)
+            _record(connection, _row(connection, claim), news)
 
     def checkpoint(self, claim: Claim, seconds: float) -> None:
         """Stores how much solve time is used up."""
         with self._database.writing() as connection:
-            result = Result.FromString(_row(connection, claim).summary or b"")
+            row = _row(connection, claim)
+            result = Result.FromString(row.summary or b"")
             result.seconds = seconds
             connection.execute(
-                jobs.update().where(_held(claim)).values(summary=result.SerializeToString())
+                UPDATE_JOB, {"job": row.number, "summary": result.SerializeToString()}
             )
 
     def finish(
-        self, claim: Claim, state: JobState.ValueType, result: Result, error: str = ""
+        self,
+        claim: Claim,
+        state: JobState.ValueType,
+        result: Result,
+        error: str = "",
+        news: Iterable[tuple[EventType.ValueType, Result]] = (),
     ) -> None:
         with self._database.writing() as connection:
-            row = _row(connection, claim)
-            append_event(connection, row, EventType.EVENT_TYPE_ENDED, state, result, error=error)
+            row = _record(connection, _row(connection, claim), news)
+            append_event(
+                connection, row, EventType.EVENT_TYPE_ENDED, state, result, error=printable(error)
+            )
+            _charge(connection, row)
 
     def release(self, claim: Claim, failure: str = "") -> None:
         """Puts the job back into the queue. A `failure` counts against its retries."""
         with self._database.writing() as connection:
-            _requeue(connection, _row(connection, claim), failure)
+            row = _row(connection, claim)
+            _requeue(connection, row, failure)
+            _charge(connection, row)
 
-    def recover_expired(self) -> list[str]:
-        """Requeues the jobs whose owners have gone silent, and returns their ids."""
-        expired = jobs.select().where(jobs.c.state == _RUNNING, jobs.c.lease_ends < NOW)
+    def recover(self, dead_owner: str = "") -> list[str]:
+        """Requeues the jobs whose owners have gone silent or are known to be dead. Returns their ids."""
+        lost = jobs.c.owner == dead_owner if dead_owner else jobs.c.lease_ends < NOW
+        query = jobs.select().where(jobs.c.state == RUNNING, lost).order_by(jobs.c.number)
+        reason = "Ray or its dispatcher died" if dead_owner else "its gateway stopped answering"
         with self._database.writing() as connection:
-            rows = connection.execute(expired).all()
+            rows = connection.execute(query.with_for_update(skip_locked=True)).all()
             for row in rows:
-                _requeue(connection, row, "its gateway stopped answering")
+                _requeue(connection, row, reason)
         return [row.id for row in rows]
 
 
-def _held(claim: Claim) -> sa.ColumnElement[bool]:
-    return sa.and_(
-        jobs.c.id == claim.job_id, jobs.c.claims == claim.number, jobs.c.state == _RUNNING
-    )
-
-
 def _row(connection: sa.Connection, claim: Claim) -> Row:
-    if (row := connection.execute(jobs.select().where(_held(claim))).first()) is None:
-        raise ClaimLostError(claim.job_id)
+    if row := connection.execute(_HELD, {"job_id": claim.job_id, "claim": claim.number}).first():
+        return row
+    raise ClaimLostError(claim.job_id)
+
+
+def _record(
+    connection: sa.Connection, row: Row, news: Iterable[tuple[EventType.ValueType, Result]]
+) -> Row:
+    for event_type, result in news:
+        row = append_event(connection, row, event_type, RUNNING, result)
     return row
+
+
+def _charge(connection: sa.Connection, row: Row) -> None:
+    connection.execute(_CHARGE, {"tenant": row.tenant, "cpus": row.cpus, "since": row.claimed})
 
 
 def _requeue(connection: sa.Connection, row: Row, failure: str) -> None:
     failures = row.failures + bool(failure)
-    if not row.cancel_requested and failures < MAX_FAILURES:
-        state = JobState.JOB_STATE_QUEUED
-        append_event(
-            connection, row, EventType.EVENT_TYPE_QUEUED, state, failures=failures, lease_ends=None
-        )
-        return
-    result = load_job(connection, row).result
-    result.status = result.status or Status.STATUS_NO_SOLUTION
     if row.cancel_requested:
-        state, error, result.limit = JobState.JOB_STATE_CANCELLED, "", Limit.LIMIT_CANCELLED
+        end_job(connection, row)
+    elif failures >= MAX_FAILURES:
+        end_job(connection, row, printable(f"given up after {failures} attempts: {failure}"))
     else:
-        state, error = JobState.JOB_STATE_FAILED, f"given up after {failures} attempts: {failure}"
-    append_event(connection, row, EventType.EVENT_TYPE_ENDED, state, result, error=error)
+        append_event(
+            connection, row, EventType.EVENT_TYPE_QUEUED, QUEUED, failures=failures, lease_ends=None
+        )

@@ -1,53 +1,89 @@
-"""Between rows and messages."""
+"""Between a job's rows and its messages.
+
+The statements are built once, as that takes longer than running them.
+"""
 
 from typing import Any
 
 import sqlalchemy as sa
 
-from floorwright.v1 import EventType, Job, JobEvent, JobState, Result
+from floorwright.kinds import kind_name
+from floorwright.v1 import (
+    EventType,
+    Job,
+    JobEvent,
+    JobState,
+    Limit,
+    Problem,
+    Result,
+    SolveOptions,
+    Status,
+)
 from floorwright_service.store.database import NOW
 from floorwright_service.store.schema import events, inputs, jobs
-
-Row = sa.Row[*tuple[Any, ...]]
+from floorwright_service.store.submissions import (
+    OPEN_STATES,
+    QUEUED,
+    RUNNING,
+    Row,
+    Submission,
+    fill_in,
+    new_columns,
+)
 
 _MOST_MOMENTS = 199
 
-ENDED_STATES = (
-    JobState.JOB_STATE_SUCCEEDED,
-    JobState.JOB_STATE_FAILED,
-    JobState.JOB_STATE_CANCELLED,
+_INSERT_JOB = jobs.insert().values(created=NOW).returning(jobs)
+_INSERT_INPUT, _INSERT_EVENT = inputs.insert(), events.insert()
+UPDATE_JOB = jobs.update().where(jobs.c.number == sa.bindparam("job")).returning(jobs)
+_END_JOB = UPDATE_JOB.values(ended=NOW, lease_ends=None)
+_OF_JOB = events.c.job == sa.bindparam("job")
+_LAYOUT = sa.select(events.c.layout).where(_OF_JOB, events.c.sequence == sa.bindparam("sequence"))
+_EVERY_FEW_EVENTS = (
+    sa.select(events.c.event)
+    .where(_OF_JOB, events.c.sequence % sa.bindparam("stride", type_=sa.Integer) == 0)
+    .order_by(events.c.sequence)
 )
 
 
-def to_job(row: Row) -> Job:
-    """The job without its problem and layouts."""
-    job = Job(
-        id=row.id,
-        request_id=row.request_id,
-        name=row.name,
-        kind=row.kind,
-        state=row.state,
-        error=row.error,
+def insert_job(
+    connection: sa.Connection,
+    submission: Submission,
+    problem: Problem,
+    options: SolveOptions,
+    content: bytes = b"",
+    study_id: str = "",
+    **columns: Any,
+) -> Row:
+    header = Job(name=problem.name, kind=kind_name(problem), options=options, study_id=study_id)
+    header.options.ClearField("start")
+    columns |= new_columns(submission, header, content)
+    columns |= {"kind": header.kind, "wanted_cpus": options.cpus, "error": "", "last_sequence": 1}
+    row = connection.execute(_INSERT_JOB, columns | {"claims": 0, "failures": 0}).one()
+    start = options.start.SerializeToString() if options.HasField("start") else None
+    given = {"job": row.number, "problem": problem.SerializeToString(), "start": start}
+    connection.execute(_INSERT_INPUT, given)
+    event = JobEvent(sequence=1, type=EventType.EVENT_TYPE_QUEUED, state=QUEUED)
+    connection.execute(
+        _INSERT_EVENT, {"job": row.number, "sequence": 1, "event": event.SerializeToString()}
     )
-    job.options.MergeFromString(row.options)
+    return row
+
+
+def to_job(row: Row) -> Job:
+    """The job without its problem and its best layout."""
+    job = Job(error=row.error, attempts=row.claims)
+    fill_in(job, row)
     if row.summary is not None:
         job.result.MergeFromString(row.summary)
-    for stamp, seconds in (
-        (job.create_time, row.created),
-        (job.start_time, row.started),
-        (job.end_time, row.ended),
-    ):
-        if seconds is not None:
-            stamp.FromMilliseconds(round(1000 * seconds))
     return job
 
 
 def load_job(connection: sa.Connection, row: Row, *, include_problem: bool = False) -> Job:
     job = to_job(row)
     if row.layout_sequence is not None:
-        best = (events.c.job == row.number) & (events.c.sequence == row.layout_sequence)
-        layout = connection.execute(sa.select(events.c.layout).where(best)).scalar_one()
-        job.result.layout.MergeFromString(layout)
+        best = {"job": row.number, "sequence": row.layout_sequence}
+        job.result.layout.MergeFromString(connection.execute(_LAYOUT, best).scalar_one())
     if include_problem:
         given = connection.execute(sa.select(inputs).where(inputs.c.job == row.number)).one()
         job.problem.MergeFromString(given.problem)
@@ -64,15 +100,12 @@ def append_event(
     result: Result | None = None,
     **columns: Any,
 ) -> Row:
-    """Adds an event, brings the job's row in line with it, and returns that row."""
-    sequence = row.last_sequence + 1
+    """Adds an event, brings the job's row in line with it, and returns that row. It must be locked."""
+    sequence, layout = row.last_sequence + 1, None
     event = JobEvent(sequence=sequence, type=event_type, state=state, result=result)
-    layout = None
     if result is not None:
-        if event_type in (
-            EventType.EVENT_TYPE_INCUMBENT,
-            EventType.EVENT_TYPE_ENDED,
-        ) and result.HasField("layout"):
+        keeps_layout = event_type in (EventType.EVENT_TYPE_INCUMBENT, EventType.EVENT_TYPE_ENDED)
+        if keeps_layout and result.HasField("layout"):
             layout, columns["layout_sequence"] = result.layout.SerializeToString(), sequence
         event.result.ClearField("layout")
         if event_type == EventType.EVENT_TYPE_ENDED:
@@ -80,20 +113,34 @@ def append_event(
         columns["summary"] = event.result.SerializeToString()
     elif row.summary is not None:
         event.result.MergeFromString(row.summary)
-    if state in ENDED_STATES:
-        columns |= {"ended": NOW, "lease_ends": None}
     values = {"job": row.number, "sequence": sequence, "event": event.SerializeToString()}
-    connection.execute(events.insert(), values | {"layout": layout})
-    update = jobs.update().where(jobs.c.number == row.number).returning(jobs)
-    return connection.execute(update.values(state=state, last_sequence=sequence, **columns)).one()
+    connection.execute(_INSERT_EVENT, values | {"layout": layout})
+    columns |= {"job": row.number, "state": state, "last_sequence": sequence}
+    return connection.execute(UPDATE_JOB if state in OPEN_STATES else _END_JOB, columns).one()
+
+
+def end_job(connection: sa.Connection, row: Row, error: str = "") -> Row:
+    """Ends a job that nobody runs, with its best layout: as failed, or else as cancelled."""
+    result = load_job(connection, row).result
+    if not error:
+        result.limit = Limit.LIMIT_CANCELLED
+    if not result.HasField("objective"):
+        result.status = Status.STATUS_NO_SOLUTION
+        result.message = "" if error else "the job was cancelled before a layout was found"
+    state = JobState.JOB_STATE_FAILED if error else JobState.JOB_STATE_CANCELLED
+    return append_event(connection, row, EventType.EVENT_TYPE_ENDED, state, result, error=error)
+
+
+def cancel_job(connection: sa.Connection, row: Row) -> Row:
+    """Ends a queued job, and flags a running one for its owner to end."""
+    if row.state == RUNNING:
+        return connection.execute(UPDATE_JOB, {"job": row.number, "cancel_requested": True}).one()
+    return end_job(connection, row) if row.state == QUEUED else row
 
 
 def _history(connection: sa.Connection, row: Row, last: Result) -> list[Result.Moment]:
     stride = 1 + row.last_sequence // _MOST_MOMENTS
-    query = sa.select(events.c.event).where(
-        events.c.job == row.number, events.c.sequence % stride == 0
-    )
-    earlier = connection.scalars(query.order_by(events.c.sequence))
+    earlier = connection.scalars(_EVERY_FEW_EVENTS, {"job": row.number, "stride": stride})
     return [
         Result.Moment(
             seconds=one.seconds,

@@ -13,7 +13,8 @@ import ray
 
 from floorwright import limits
 from floorwright.v1 import Limit, Problem, SolveOptions
-from floorwright_workers.cluster.hub import Bulletin, Hub
+from floorwright_workers.cluster.hub import Bulletin
+from floorwright_workers.cluster.resources import Cluster
 from floorwright_workers.cluster.task import Order, explain_infeasibility, run_lane
 from floorwright_workers.kinds import portfolio_of
 from floorwright_workers.standing import Standing
@@ -23,6 +24,7 @@ _GRACE_SECONDS = 0.6
 # How long lanes that are ready wait for the others, which a shared cluster may never start.
 _STRAGGLER_SECONDS = 3.0
 _LAUNCHES_A_LANE = 3
+_INLINE_BYTES = 50_000  # a larger job goes through Ray's object store
 _EXPLAINING_SECONDS = 10.0
 
 # With a work limit the lanes trade only between rounds, and their number is not the machine's.
@@ -31,18 +33,6 @@ _LEAST_WORK_LANES = 4
 
 _remote_lane: Any = ray.remote(num_cpus=1, max_retries=0)(run_lane)
 _remote_explanation: Any = ray.remote(num_cpus=1, max_retries=0)(explain_infeasibility)
-
-
-class Cluster:
-    """This process's hold on Ray. It must be connected."""
-
-    def __init__(self) -> None:
-        actor: Any = ray.remote(num_cpus=0, max_restarts=-1)(Hub)
-        self.hub = actor.options(max_concurrency=100_000).remote()  # each lane holds a call open
-
-    def cpus(self) -> int:
-        resources: dict[str, float] = ray.cluster_resources()
-        return int(resources.get("CPU", 0))
 
 
 @dataclass(frozen=True)
@@ -68,6 +58,7 @@ class Fanout:
         cpus: int,
         known: Progress,
         on_progress: Callable[[Progress], None],
+        cancelled: asyncio.Event,
     ) -> None:
         self.progress = known
         self._hub, self._on_progress = cluster.hub, on_progress
@@ -84,11 +75,11 @@ class Fanout:
         self._crew = cpus if portfolio.has_crew else 1
         self._rounds = (1.0,) if portfolio.has_crew else _ROUND_SHARES
         self._ran_out = False
-        self._cancelled = asyncio.Event()
+        self._cancelled = cancelled
         self._collects = options.alternatives > 0  # so the lanes end by themselves after a proof
         self._cpus = asyncio.Semaphore(cpus)
         self._awaited = min(cpus, len(self._lanes))
-        self._job = ray.put((problem.SerializeToString(), options.SerializeToString()))
+        self._job: Any = problem.SerializeToString(), options.SerializeToString()
         self._tasks: set[Any] = set()
         self._failures: list[str] = []
         self._zero: float | None = None  # when the job's clock showed 0
@@ -102,17 +93,20 @@ class Fanout:
         """The job's solve time, earlier attempts included."""
         return self.progress.seconds if self._zero is None else time.monotonic() - self._zero
 
-    def cancel(self) -> None:
-        self._cancelled.set()
-        self._end(Limit.LIMIT_CANCELLED)
-
     async def run(self) -> Limit.ValueType:
         """Returns the limit that ended the run. Afterwards, even on error, `progress` is final."""
-        await self._hub.open.remote(self._id, self.progress.standing)
+        if sum(map(len, self._job)) > _INLINE_BYTES:
+            self._job = ray.put(self._job)
+        cancelled = asyncio.ensure_future(self._cancelled.wait())
+        opened = asyncio.ensure_future(self._hub.open.remote(self._id, self.progress.standing))
+        await asyncio.wait({opened, cancelled}, return_when=asyncio.FIRST_COMPLETED)
+        if not opened.done():
+            return Limit.LIMIT_CANCELLED
+        opened.result()
         lanes = asyncio.create_task(self._in_rounds() if self._work else self._all_at_once())
         listener = asyncio.create_task(self._listen())
         try:
-            waiting: set[asyncio.Future[Any]] = {self._ending, lanes, listener}
+            waiting: set[asyncio.Future[Any]] = {self._ending, lanes, listener, cancelled}
             await asyncio.wait(waiting, return_when=asyncio.FIRST_COMPLETED)
             for task in (lanes, listener):
                 if task.done():
@@ -120,6 +114,7 @@ class Fanout:
         finally:
             self._end(Limit.LIMIT_CANCELLED)
             listener.cancel()
+            cancelled.cancel()
             await self._stop(lanes)
         standing = self.progress.standing
         if standing.bound == math.inf and not standing.reason:

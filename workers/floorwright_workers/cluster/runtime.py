@@ -9,6 +9,7 @@ import logging
 import os
 import secrets
 import site
+import socket
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -43,6 +44,10 @@ def loopback_environment(home: Path) -> dict[str, str]:
         "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # binds to loopback, on Linux too
         "RAY_AUTH_MODE": "token",  # other local users cannot run code on it
         "RAY_AUTH_TOKEN": secrets.token_hex(32),
+        # Only Ray's dashboard reads these records, and they take a good part of a small machine.
+        "RAY_task_events_report_interval_ms": "0",
+        "RAY_enable_metrics_collection": "0",
+        "RAY_event_stats": "0",
         # What would otherwise move with HOME:
         CACHE_VARIABLE: str(cache_root()),
         "PYTHONUSERBASE": site.getuserbase(),
@@ -50,17 +55,18 @@ def loopback_environment(home: Path) -> dict[str, str]:
 
 
 @contextmanager
-def connected(address: str = "", cpus: int = 0, folder: Path | None = None) -> Iterator[None]:
+def connected(address: str = "", cpus: int = 0) -> Iterator[None]:
     """Connects this process to the cluster at `address`, or to a Ray of its own with `cpus`.
 
-    A local Ray keeps its files in `folder`, which must come from `private_folder`, or in a new one.
     Enter this on the main thread: a local Ray's processes die with the thread that started them.
     """
     if "ray" in sys.modules:
         raise RuntimeError("Ray was imported before its settings were made")
     with ExitStack() as stack:
-        folder = None if address else folder or Path(stack.enter_context(private_folder()))
+        folder = None if address else Path(stack.enter_context(private_folder()))
         os.environ.update(loopback_environment(folder) if folder else _ALWAYS)
+        if address:
+            _knock(address)
         import ray
 
         stack.callback(ray.shutdown)
@@ -80,6 +86,13 @@ def connected(address: str = "", cpus: int = 0, folder: Path | None = None) -> I
             )
             stack.enter_context(janitor.standing_by(janitor.descendants() - earlier, folder))
         yield
+
+
+def _knock(address: str) -> None:
+    """Ray would take minutes to give up on a head that is not there."""
+    host, _, port = address.rpartition(":")
+    if port.isdigit():
+        socket.create_connection((host.strip("[]"), int(port)), 5).close()
 
 
 def _usable_cpus() -> int | None:

@@ -1,4 +1,4 @@
-"""Wraps every RPC of the gateway: counts it, and turns errors into gRPC statuses."""
+"""Wraps every RPC of the gateway: demands its key, counts it, and turns errors into gRPC statuses."""
 
 import asyncio
 import logging
@@ -8,13 +8,13 @@ from contextlib import asynccontextmanager
 from typing import Any
 
 import grpc
-import sqlalchemy.exc
 from google.protobuf.unknown_fields import UnknownFieldSet
 from google.rpc import error_details_pb2, status_pb2
 from grpc_status import rpc_status
 
 from floorwright.errors import InvalidInputError, ServiceError, refusal
-from floorwright_service.metrics import Metrics
+from floorwright_service.gateway.access import Access
+from floorwright_service.gateway.metrics import Metrics
 
 _log = logging.getLogger(__name__)
 
@@ -24,8 +24,8 @@ _MESSAGE_BYTES = 400
 
 
 class Interceptor(grpc.aio.ServerInterceptor):
-    def __init__(self, service: str, metrics: Metrics) -> None:
-        self._prefix, self._metrics = f"/{service}/", metrics
+    def __init__(self, service: str, metrics: Metrics, access: Access) -> None:
+        self._prefix, self._metrics, self._access = f"/{service}/", metrics, access
 
     async def intercept_service(
         self,
@@ -55,6 +55,7 @@ class Interceptor(grpc.aio.ServerInterceptor):
     async def _call(self, method: str, context: Any) -> AsyncIterator[None]:
         began, code = time.monotonic(), "OK"
         try:
+            await self._access.tenant(context)
             yield
         except (asyncio.CancelledError, GeneratorExit):
             code = "CANCELLED"
@@ -64,8 +65,8 @@ class Interceptor(grpc.aio.ServerInterceptor):
             code = status.code.name
             await context.abort(status.code, status.details, status.trailing_metadata)
         finally:
-            self._metrics.rpcs.labels(method, code).inc()
-            self._metrics.rpc_time.labels(method).observe(time.monotonic() - began)
+            self._metrics.note("rpcs", 1, method, code)
+            self._metrics.note("rpc_seconds", time.monotonic() - began, method)
 
 
 def _understood(request: Any) -> Any:
@@ -81,8 +82,6 @@ def _status(error: Exception) -> Any:
     if isinstance(error, ServiceError):
         return _plain(error.code, error.message)
     _log.error("an RPC failed", exc_info=error)
-    if isinstance(error, sqlalchemy.exc.OperationalError):
-        return _plain("UNAVAILABLE", f"the store is not available: {error.orig}")
     return _plain("INTERNAL", "internal error; the gateway's log has the details")
 
 

@@ -1,0 +1,157 @@
+"""Reaches one of several gateways, tries again where that is safe, and translates errors."""
+
+import ipaddress
+import os
+import random
+import time
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, TypeVar, cast
+
+import grpc
+from google.protobuf.message import Message
+from google.rpc import error_details_pb2
+from grpc_status import rpc_status
+
+from floorwright import limits
+from floorwright.errors import (
+    FloorwrightError,
+    InvalidInputError,
+    JobNotFoundError,
+    ServiceError,
+    StudyNotFoundError,
+    refusal,
+)
+from floorwright.formats.text import read_bytes
+from floorwright.v1 import Fault
+from floorwright.v1.layout_service_pb2_grpc import LayoutServiceStub
+
+File = str | os.PathLike[str]
+_Answer = TypeVar("_Answer")
+
+# A gateway that stops cancels its calls.
+_PASSING = (grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.CANCELLED)
+_RETRY_SECONDS, _FIRST_CONTACT_SECONDS = 120.0, 2.0
+_CHANNEL_OPTIONS = [
+    ("grpc.max_receive_message_length", -1),
+    ("grpc.initial_reconnect_backoff_ms", 200),
+    ("grpc.max_reconnect_backoff_ms", 1000),
+    ("grpc.keepalive_time_ms", 30_000),  # or a watch would hang on a host that has vanished
+    ("grpc.http2.max_pings_without_data", 0),
+]
+
+
+def is_local(address: str) -> bool:
+    """Whether HOST:PORT or unix:PATH stays on this machine."""
+    host = address.rpartition(":")[0].strip("[]")
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return address.startswith("unix:") or host == "localhost"
+
+
+def credentials(ca: File | None, cert: File | None, key: File | None) -> grpc.ChannelCredentials:
+    if (cert is None) != (key is None):
+        raise refusal("client_cert", "needs its client_key, and the reverse")
+    return grpc.ssl_channel_credentials(
+        *(None if path is None else read_bytes(os.fspath(path)) for path in (ca, key, cert))
+    )
+
+
+class Connection:
+    def __init__(
+        self,
+        addresses: Sequence[str],
+        secure: grpc.ChannelCredentials | None,
+        api_key: str,
+        timeout: float,
+        retry_seconds: float | None,
+    ) -> None:
+        if not (api_key.isascii() and api_key.isprintable()):
+            raise refusal("api_key", "has a character that no key has")
+        self._addresses, self._timeout, self._retry_seconds = addresses, timeout, retry_seconds
+        self._metadata = (("authorization", f"Bearer {api_key}"),) if api_key else ()
+        self._channels = [
+            grpc.secure_channel(one, secure, _CHANNEL_OPTIONS)
+            if secure
+            else grpc.insecure_channel(one, _CHANNEL_OPTIONS)
+            for one in addresses
+        ]
+        self._stubs = list(map(LayoutServiceStub, self._channels))
+        self._at, self._has_answered, self._is_closed = 0, False, False
+
+    def close(self) -> None:
+        self._is_closed = True
+        for channel in self._channels:
+            channel.close()
+
+    def call(self, method: str, request: Message, answer: type[_Answer]) -> _Answer:
+        """Every RPC can be repeated: a creation has its request id."""
+        if request.ByteSize() > limits.MAX_REQUEST_BYTES:
+            raise refusal(
+                "", f"the request exceeds the limit of {limits.MAX_REQUEST_BYTES >> 20} MiB"
+            )
+        pauses, is_repeat = self._pauses(), False
+        while True:
+            try:
+                rpc = getattr(self._stubs[self._at], method)
+                response = rpc(request, timeout=self._timeout, metadata=self._metadata)
+            except grpc.RpcError as error:
+                is_gone = error.code() == grpc.StatusCode.NOT_FOUND
+                if is_gone and is_repeat and method.startswith("Delete"):
+                    return answer()  # the first try got through
+                self._recover(method, error, pauses)
+                is_repeat = True
+            else:
+                self._has_answered = True
+                return cast(_Answer, response)
+
+    def stream(self, method: str, request: Callable[[], Message]) -> Iterator[Any]:
+        """`request` is asked anew for each connection, so it can say where to resume."""
+        pauses = self._pauses()
+        while True:
+            stream = getattr(self._stubs[self._at], method)(request(), metadata=self._metadata)
+            try:
+                if stream.initial_metadata():
+                    self._has_answered, pauses = True, self._pauses()
+                yield from stream
+                return
+            except grpc.RpcError as error:
+                self._recover(method, error, pauses)
+            finally:
+                stream.cancel()
+
+    def _pauses(self) -> Iterator[float]:
+        """The clock starts at the first failure. An address that never answered is likely wrong."""
+        usual = _RETRY_SECONDS if self._has_answered else _FIRST_CONTACT_SECONDS
+        end = time.monotonic() + (usual if self._retry_seconds is None else self._retry_seconds)
+        pause = 0.05
+        while time.monotonic() < end:
+            yield pause * random.uniform(0.5, 1)
+            pause = min(1.0, 1.5 * pause)
+
+    def _recover(self, method: str, error: grpc.RpcError, pauses: Iterator[float]) -> None:
+        may_pass = error.code() in _PASSING and not self._is_closed
+        if not may_pass or (pause := next(pauses, None)) is None:
+            raise self._translated(method, cast(grpc.Call, error)) from None
+        self._at = (self._at + 1) % len(self._stubs)
+        time.sleep(pause)
+
+    def _translated(self, method: str, call: grpc.Call) -> FloorwrightError:
+        code, message = call.code(), call.details() or ""
+        if code == grpc.StatusCode.INVALID_ARGUMENT:
+            return InvalidInputError(_faults(call) or [Fault(description=message)])
+        if code == grpc.StatusCode.NOT_FOUND:
+            return (StudyNotFoundError if "Stud" in method else JobNotFoundError)(
+                code.name, message
+            )
+        if code == grpc.StatusCode.UNAVAILABLE:
+            message = f"no answer from the gateway at {self._addresses[self._at]}: {message}"
+        return ServiceError(code.name, message)
+
+
+def _faults(call: grpc.Call) -> list[Fault]:
+    status = rpc_status.from_call(call)
+    listed = error_details_pb2.BadRequest()
+    for detail in status.details if status else ():
+        detail.Unpack(listed)
+    return [Fault(field=one.field, description=one.description) for one in listed.field_violations]

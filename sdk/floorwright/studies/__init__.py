@@ -1,0 +1,1 @@
+"""Parameter studies: their runs, their tables and their summaries."""

@@ -1,0 +1,118 @@
+"""Writes a study's table as CSV or Parquet, row by row, or its summary as HTML."""
+
+import csv
+import json
+import os
+from collections.abc import Iterable, Iterator
+from importlib import import_module
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from floorwright.errors import FloorwrightError, refusal
+from floorwright.spreadsheets import inert
+from floorwright.studies import summary
+from floorwright.studies.design import plain
+from floorwright.v1 import JobState, Status, Study, StudyDesign, StudyRun
+
+SUFFIXES = (".csv", ".parquet", ".html")
+# After one column for each factor, with their types in Parquet.
+_COLUMNS = {
+    "seed": "int64",
+    "status": "string",
+    "objective": "float64",
+    "bound": "float64",
+    "seconds": "float64",
+    "gap": "float64",
+    "seconds_to_best": "float64",
+    "engine": "string",
+    "problem": "string",
+    "run": "int64",
+    "job_id": "string",
+    "attempts": "int64",
+    "message": "string",
+}
+_ROWS_AT_A_TIME = 10_000
+
+
+def demand_known_suffix(path: Path) -> None:
+    if path.suffix.lower() not in SUFFIXES:
+        raise refusal("", f"must end in one of {', '.join(SUFFIXES)}", str(path))
+
+
+def export(study: Study, runs: Iterable[StudyRun], path: Path) -> None:
+    """Of the runs that have ended. The file is replaced only once the new one is whole."""
+    demand_known_suffix(path)
+    in_flight = (JobState.JOB_STATE_QUEUED, JobState.JOB_STATE_RUNNING)
+    ended = (run for run in runs if run.state not in in_flight)
+    draft = path.with_name(f".{path.name}.{os.getpid()}")
+    try:
+        if path.suffix.lower() == ".html":
+            draft.write_text(summary.page(study, ended), encoding="utf-8")
+        else:
+            write = _write_csv if path.suffix.lower() == ".csv" else _write_parquet
+            write(study.design, ended, draft)
+        draft.replace(path)
+    except OSError as error:
+        raise FloorwrightError(f"cannot write {path}: {error.strerror}") from error
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _types(design: StudyDesign) -> dict[str, str]:
+    types = {}
+    for factor in design.factors:
+        kinds = {type(plain(value)) for value in factor.values}
+        is_whole = kinds == {int} and all(abs(one.number_value) < 2**53 for one in factor.values)
+        numeric = "int64" if is_whole else "float64" if kinds <= {int, float} else "string"
+        types[factor.path] = "bool" if kinds == {bool} else numeric
+    return types
+
+
+def _rows(design: StudyDesign, runs: Iterable[StudyRun]) -> Iterator[list[Any]]:
+    types = list(_types(design).values())
+    for run in runs:
+        result, has_run = run.result, run.state == JobState.JOB_STATE_SUCCEEDED
+        levels = (
+            summary.label(value) if kind == "string" else plain(value)
+            for kind, value in zip(types, run.values, strict=True)
+        )
+        yield [
+            *levels,
+            run.seed,
+            Status.Name(result.status) if has_run else JobState.Name(run.state),
+            result.objective if result.HasField("objective") else None,
+            result.bound if result.HasField("bound") else None,
+            result.seconds,
+            result.gap if result.HasField("gap") else None,
+            result.seconds_to_best if result.HasField("objective") else None,
+            result.engine,
+            run.problem,
+            run.index,
+            run.job_id,
+            run.attempts,
+            "; ".join(filter(None, [run.error, result.message, *result.warnings])),
+        ]
+
+
+def _write_csv(design: StudyDesign, runs: Iterable[StudyRun], path: Path) -> None:
+    def cell(value: Any) -> str:
+        return (
+            inert(value) if isinstance(value, str) else "" if value is None else json.dumps(value)
+        )
+
+    with path.open("w", newline="", encoding="utf-8") as file:
+        writer = csv.writer(file)
+        writer.writerow(map(cell, _types(design) | _COLUMNS))
+        writer.writerows(map(cell, row) for row in _rows(design, runs))
+
+
+def _write_parquet(design: StudyDesign, runs: Iterable[StudyRun], path: Path) -> None:
+    arrow, rows = import_module("pyarrow"), _rows(design, runs)
+    types = _types(design) | _COLUMNS
+    schema = arrow.schema([(name, arrow.type_for_alias(kind)) for name, kind in types.items()])
+    with import_module("pyarrow.parquet").ParquetWriter(path, schema) as writer:
+        while batch := list(islice(rows, _ROWS_AT_A_TIME)):
+            writer.write_table(
+                arrow.table(list(map(list, zip(*batch, strict=True))), schema=schema)
+            )

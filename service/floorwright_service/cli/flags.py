@@ -1,0 +1,137 @@
+"""Flags that several commands share. Some fall back on the environment, as FLOORWRIGHT_NAME."""
+
+import argparse
+import os
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from floorwright import Client
+from floorwright.errors import refusal
+from floorwright.faults import printable, quoted
+from floorwright.formats.text import read_text
+from floorwright_service.cli.output import say
+from floorwright_service.embedded import embedded_gateway
+
+_UNITS = {"": 1, "s": 1, "m": 60, "h": 3600, "d": 86400}
+
+
+def setting(
+    parser: Any, flag: str, value: str, meaning: str, default: Any = "", **more: Any
+) -> None:
+    given = os.environ.get(_variable(flag)) or default
+    shown = f" (default: {default})" if default else ""
+    parser.add_argument(flag, metavar=value, default=given, help=meaning + shown, **more)
+
+
+def switch(parser: Any, flag: str, meaning: str) -> None:
+    is_on = os.environ.get(_variable(flag), "").lower() in ("1", "true", "yes")
+    parser.add_argument(flag, action="store_true", default=is_on, help=meaning)
+
+
+def add_json(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print proto3 JSON")
+
+
+def add_out(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--out", metavar="DIR", help="write a report, drawings and tables there")
+
+
+def add_store(parser: argparse.ArgumentParser) -> None:
+    setting(parser, "--store", "URL", "SQLite or PostgreSQL", "sqlite:///floorwright.db")
+
+
+def add_server(parser: argparse.ArgumentParser, *, required: bool = True) -> None:
+    group = parser.add_argument_group("gateway", "The API key is read from FLOORWRIGHT_API_KEY.")
+    meaning = "HOST:PORT, or several with commas" + ("" if required else " (default: start one)")
+    setting(
+        group,
+        "--server",
+        "ADDR",
+        meaning,
+        required=required and not os.environ.get(_variable("--server")),
+    )
+    setting(group, "--api-key-file", "FILE", "holds the API key")
+    switch(group, "--tls", "use TLS, with the system's authorities")
+    setting(group, "--ca", "FILE", "use TLS, with this authority")
+    setting(group, "--client-cert", "FILE", "for mutual TLS")
+    setting(group, "--client-key", "FILE", "for mutual TLS")
+    switch(group, "--insecure", "send the API key to another machine without TLS")
+    add_json(parser)
+
+
+def add_submission(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--request-id", default="", metavar="ID", help="the same id never makes a second one"
+    )
+    parser.add_argument(
+        "--priority", type=_priority, default=0, metavar="N", help="higher goes first"
+    )
+    add_labels(parser, "your own reference")
+
+
+def add_labels(parser: argparse.ArgumentParser, meaning: str) -> None:
+    parser.add_argument("--label", action="append", default=[], metavar="NAME=VALUE", help=meaning)
+
+
+def labels(arguments: argparse.Namespace) -> dict[str, str]:
+    for text in arguments.label:
+        if "=" not in text:
+            raise refusal("--label", f"{quoted(text)} is not NAME=VALUE")
+    return dict(printable(text).split("=", 1) for text in arguments.label)
+
+
+def connect(arguments: argparse.Namespace) -> Client:
+    key_file = arguments.api_key_file
+    return Client(
+        arguments.server,
+        api_key=read_text(key_file).strip()
+        if key_file
+        else os.environ.get("FLOORWRIGHT_API_KEY", ""),
+        tls=arguments.tls,
+        ca=arguments.ca or None,
+        client_cert=arguments.client_cert or None,
+        client_key=arguments.client_key or None,
+        insecure=arguments.insecure,
+    )
+
+
+@contextmanager
+def connected(arguments: argparse.Namespace) -> Iterator[Client]:
+    """To the server, or without one to an embedded gateway."""
+    if arguments.server:
+        with connect(arguments) as client:
+            yield client
+        return
+    say("starting the service")
+    with embedded_gateway() as address, Client(address, retry_seconds=0) as client:
+        yield client
+
+
+def seed(text: str) -> int:
+    return _whole_number(text, 0, 2**32 - 1)
+
+
+def count(text: str) -> int:
+    return _whole_number(text, 0, 2**31 - 1)
+
+
+def duration(text: str) -> float:
+    if not (found := re.fullmatch(r"(\d{1,9}(?:\.\d+)?)([smhd]?)", text, re.ASCII)):
+        raise argparse.ArgumentTypeError("must be a time such as 90s, 15m, 12h or 30d")
+    return float(found[1]) * _UNITS[found[2]]
+
+
+def _priority(text: str) -> int:
+    return _whole_number(text, -(2**31), 2**31 - 1)
+
+
+def _whole_number(text: str, least: int, most: int) -> int:
+    if not (re.fullmatch(r"-?\d{1,11}", text, re.ASCII) and least <= int(text) <= most):
+        raise argparse.ArgumentTypeError(f"must be a whole number from {least} to {most}")
+    return int(text)
+
+
+def _variable(flag: str) -> str:
+    return "FLOORWRIGHT_" + flag.removeprefix("--").replace("-", "_").upper()

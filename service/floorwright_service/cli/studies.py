@@ -1,0 +1,177 @@
+"""The verbs of `floorwright study`."""
+
+import sys
+from argparse import Namespace
+from pathlib import Path
+from typing import Any
+
+import floorwright
+from floorwright import Client, InvalidInputError
+from floorwright.errors import refusal
+from floorwright.faults import printable
+from floorwright.studies.export import demand_known_suffix
+from floorwright.summary import state_word
+from floorwright.v1 import Study
+from floorwright.v1.layout_service_pb2 import DeleteStudyResponse, ListStudiesResponse
+from floorwright_service.admission import Quota
+from floorwright_service.cli import flags
+from floorwright_service.cli.output import DONE, aligned, prepare_folder, say
+from floorwright_service.study_admission import validate_study
+
+
+def add_commands(commands: Any) -> None:
+    verbs = commands.add_parser("study", help="run parameter studies").add_subparsers(
+        required=True, metavar="VERB"
+    )
+    for name, command, meaning in (
+        ("run", _run, "run a study file"),
+        ("get", _get, "show a study"),
+        ("list", _list, "list studies, newest first"),
+        ("cancel", _cancel, "stop a study, keeping the runs that have ended"),
+        ("export", _export, "write the runs that have ended so far"),
+        ("delete", _delete, "remove a study that has ended, with its jobs"),
+    ):
+        verb = verbs.add_parser(name, help=meaning)
+        if name == "run":
+            verb.add_argument("file", metavar="FILE", help="a study file")
+            verb.add_argument(
+                "--detach", action="store_true", help="print the id and leave it to the server"
+            )
+            flags.add_submission(verb)
+        elif name != "list":
+            verb.add_argument("id", metavar="ID")
+        if name in ("run", "export"):
+            outputs = "a .csv or .parquet table, or an .html summary; may be repeated"
+            verb.add_argument(
+                "--out",
+                action="append",
+                default=[],
+                type=Path,
+                metavar="FILE",
+                help=outputs,
+                required=name == "export",
+            )
+        flags.add_server(verb, required=name != "run")
+        verb.set_defaults(command=command)
+
+
+def _run(arguments: Namespace) -> int:
+    design = floorwright.read_study(arguments.file)
+    if faults := validate_study(design, Quota()).found:
+        for fault in faults:
+            fault.field = fault.field.removeprefix("design.")
+        raise InvalidInputError(faults, arguments.file)
+    if not arguments.server and (arguments.detach or not arguments.out):
+        raise refusal(
+            "--out", "is needed, and --detach impossible, as without --server nothing is kept"
+        )
+    if arguments.detach and arguments.out:
+        raise refusal("--out", "cannot be written with --detach; use `study export` later")
+    _prepare(arguments.out)
+    with flags.connected(arguments) as client:
+        study = client.create_study(
+            design,
+            request_id=arguments.request_id,
+            priority=arguments.priority,
+            labels=flags.labels(arguments),
+        )
+        if arguments.detach:
+            print(floorwright.to_json(study) if arguments.json else study.id)
+            return DONE
+        say(f"study {study.id}")
+        try:
+            _follow(client, study)
+        except KeyboardInterrupt:
+            say("the study keeps running" if arguments.server else "stopped")
+        _write(client, study.id, arguments.out)
+        return _show(client.get_study(study.id), arguments.json)
+
+
+def _follow(client: Client, study: Study) -> None:
+    from tqdm import tqdm
+
+    shape = "{percentage:3.0f}%|{bar}| {n_fmt}/{total_fmt} runs, {elapsed} gone{postfix}"
+    pause = 0.2 if sys.stderr.isatty() else 10
+    with tqdm(total=study.runs, bar_format=shape, mininterval=pause, miniters=0) as bar:
+        for now in client.watch_study(study.id):
+            left = [f"{tqdm.format_interval(now.seconds_left)} left"] * now.HasField("seconds_left")
+            bar.set_postfix_str(
+                ", ".join(left + [f"{now.runs_failed} failed"] * bool(now.runs_failed)), False
+            )
+            bar.update(now.runs_ended - bar.n)
+
+
+def _get(arguments: Namespace) -> int:
+    with flags.connect(arguments) as client:
+        return _show(client.get_study(arguments.id), arguments.json)
+
+
+def _list(arguments: Namespace) -> int:
+    with flags.connect(arguments) as client:
+        studies = list(client.list_studies())
+    if arguments.json:
+        print(floorwright.to_json(ListStudiesResponse(studies=studies)))
+        return DONE
+    print(f"{'id':<36}  {'state':<9}  {'created (UTC)':<19}  {'runs':>15}  name")
+    for study in studies:
+        created, runs = (
+            f"{study.create_time.ToDatetime():%Y-%m-%d %H:%M:%S}",
+            f"{study.runs_ended}/{study.runs}",
+        )
+        print(
+            f"{study.id}  {state_word(study.state):<9}  {created}  {runs:>15}  {printable(study.name)}"
+        )
+    return DONE
+
+
+def _cancel(arguments: Namespace) -> int:
+    with flags.connect(arguments) as client:
+        client.cancel_study(arguments.id)
+        return _show(client.wait_for_study(arguments.id), arguments.json)
+
+
+def _export(arguments: Namespace) -> int:
+    _prepare(arguments.out)
+    with flags.connect(arguments) as client:
+        _write(client, arguments.id, arguments.out)
+        return _show(client.get_study(arguments.id), arguments.json)
+
+
+def _delete(arguments: Namespace) -> int:
+    with flags.connect(arguments) as client:
+        client.delete_study(arguments.id)
+    print(
+        floorwright.to_json(DeleteStudyResponse()) if arguments.json else f"deleted {arguments.id}"
+    )
+    return DONE
+
+
+def _prepare(paths: list[Path]) -> None:
+    for path in paths:
+        demand_known_suffix(path)
+        prepare_folder(str(path.parent))
+
+
+def _write(client: Client, study_id: str, paths: list[Path]) -> None:
+    for path in paths:
+        client.export_study(study_id, path)
+        say(f"wrote {path}")
+
+
+def _show(study: Study, as_json: bool) -> int:
+    rows = [
+        ("study", study.id),
+        ("name", study.name),
+        ("state", state_word(study.state)),
+        (
+            "runs",
+            f"{study.runs_ended:,} of {study.runs:,} have ended, and {study.runs_failed:,} failed",
+        ),
+        ("left", f"about {study.seconds_left:.0f} s" * study.HasField("seconds_left")),
+    ]
+    print(
+        floorwright.to_json(study)
+        if as_json
+        else "\n".join(aligned([row for row in rows if row[1]]))
+    )
+    return DONE

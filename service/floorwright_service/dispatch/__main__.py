@@ -1,0 +1,63 @@
+"""A dispatcher, as the gateway's foreman starts it. It drains and ends when its input closes."""
+
+import asyncio
+import json
+import os
+import signal
+import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, closing, suppress
+
+from floorwright_service import logs
+from floorwright_service.dispatch.reporter import Reporter
+from floorwright_service.settings import DispatchSettings
+from floorwright_service.store.database import THREADS, Database
+from floorwright_workers.cluster import runtime
+
+
+def main() -> None:
+    # The pipe carries reports alone; whatever else is printed goes to standard error.
+    reporter = Reporter(os.dup(sys.stdout.fileno()))
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
+    orders = os.fdopen(os.dup(sys.stdin.fileno()), "rb")
+    owner, fields = json.loads(orders.readline())
+    settings = DispatchSettings(**fields)
+    logs.configure(settings.log_format)
+    with ExitStack() as stack:
+        database = stack.enter_context(closing(Database(settings.store)))
+        try:
+            stack.enter_context(runtime.connected(settings.ray, settings.cpus))
+        except (OSError, ValueError, RuntimeError) as error:
+            reporter.send("failed", f"cannot connect to Ray: {str(error)[:500]}")
+            return
+        from floorwright_service.dispatch.dispatcher import Dispatcher  # imports Ray, so last
+
+        async def dispatch() -> None:
+            loop, dispatcher = (
+                asyncio.get_running_loop(),
+                Dispatcher(owner, settings, database, reporter),
+            )
+            loop.set_default_executor(ThreadPoolExecutor(THREADS))
+            loop.add_signal_handler(signal.SIGTERM, dispatcher.close)
+
+            def listen() -> None:
+                with suppress(RuntimeError):  # the loop has closed
+                    for line in orders:
+                        verb, *details = json.loads(line)
+                        loop.call_soon_threadsafe(getattr(dispatcher, verb), *details)
+                    loop.call_soon_threadsafe(dispatcher.close)
+                ending.start()
+
+            threading.Thread(target=listen, daemon=True).start()
+            await dispatcher.run()
+
+        # Without a gateway, nobody else would end a dispatcher that hangs on a dead Ray.
+        ending = threading.Timer(20, os._exit, [1])
+        ending.daemon = True
+        asyncio.run(dispatch())
+
+
+if __name__ == "__main__":
+    main()
+    os._exit(0)  # a thread may still wait for input

@@ -1,0 +1,198 @@
+"""Runs one claimed job, and writes its progress and its end to the store."""
+
+import asyncio
+import logging
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from floorwright.moves import start_of, with_current
+from floorwright.summary import state_word
+from floorwright.v1 import EventType, Job, JobState, Limit, Result
+from floorwright_service import logs
+from floorwright_service.dispatch.reporter import Reporter
+from floorwright_service.dispatch.results import complete, contradiction, to_result, to_standing
+from floorwright_service.evaluation import simulated_current_cost
+from floorwright_service.signals import wait_at_most
+from floorwright_service.store.database import StoreError
+from floorwright_service.store.leases import Claim, ClaimLostError, Leases
+from floorwright_workers.cluster.fanout import EnginesFailedError, Fanout, Progress
+from floorwright_workers.cluster.resources import Cluster
+
+_log = logging.getLogger(__name__)
+
+# Improvements that come faster than this are stored as one. Few watch the run of a study.
+_WRITE_PAUSE, _WRITE_PAUSE_OF_A_RUN = 0.1, 1.0
+# The solve time is stored this often even without news, so that a resumed job knows what is left.
+_CHECKPOINT_SECONDS = 2.0
+# How long a result is held for a store that is away.
+_PATIENCE_SECONDS = 60.0
+
+_News = list[tuple[EventType.ValueType, Result]]
+
+
+@dataclass(frozen=True)
+class Surroundings:
+    cluster: Cluster
+    leases: Leases
+    reporter: Reporter
+
+
+class Attempt:
+    def __init__(self, claim: Claim, job: Job, cpus: int, around: Surroundings) -> None:
+        self.claim, self.cpus, self.is_run = claim, cpus, bool(job.study_id)
+        self._job, self._around = job, around
+        self._problem = with_current(job.problem, start_of(job.problem, job.options))
+        self._latest = Progress(to_standing(job.result), job.result.seconds)
+        self._seconds_to_best = job.result.seconds_to_best
+        self._unstored: _News = []
+        self._noted, self._noted_at = self._latest, -_WRITE_PAUSE
+        self._news, self._ended, self._halted = asyncio.Event(), asyncio.Event(), asyncio.Event()
+        self._suspended = False
+        self._fanout = Fanout(
+            around.cluster,
+            self._problem,
+            job.options,
+            cpus,
+            self._latest,
+            self._observe,
+            self._halted,
+        )
+
+    def cancel(self) -> None:
+        self._halted.set()
+
+    def suspend(self) -> None:
+        """Stops the engines and returns the job to the queue."""
+        self._suspended = True
+        self._halted.set()
+
+    async def run(self) -> None:
+        logs.job_id.set(self._job.id)
+        try:
+            await self._run()
+        except ClaimLostError:
+            _log.warning("the job has passed to another gateway")
+        except Exception as error:
+            text = "the job could not be stored, and resumes when its lease ends: %s"
+            _log.error(text, error, exc_info=not isinstance(error, StoreError))
+        finally:
+            self._around.reporter.announce(self._job.id)
+
+    async def _run(self) -> None:
+        self._say(f"attempt {self.claim.number} starts, with CPUs: {self.cpus}")
+        seed = self._job.options.seed
+        before = asyncio.ensure_future(
+            asyncio.to_thread(simulated_current_cost, self._problem, seed)
+        )
+        writer = asyncio.create_task(self._write_progress())
+        writer.add_done_callback(lambda _: self.suspend() if not self._ended.is_set() else None)
+        limit, error, mishap = Limit.LIMIT_UNSPECIFIED, "", ""
+        try:
+            limit = await self._fanout.run()
+        except EnginesFailedError as failure:
+            error = str(failure)
+        except Exception as failure:
+            mishap = f"{type(failure).__name__}: {failure}"[:1000]
+            _log.warning("the job was interrupted: %s", mishap)
+            self._around.reporter.note("retries", 1)
+        self._ended.set()
+        self._news.set()
+        await writer
+        self._take_note()
+        error, leases = error or contradiction(self._latest.standing), self._around.leases
+        if not error and (mishap or (self._suspended and limit == Limit.LIMIT_CANCELLED)):
+            await self._store(leases.record, self._unstored)
+            await self._store(leases.checkpoint, self._fanout.seconds())
+            await self._store(leases.release, mishap)
+            self._say("the job is back in the queue")
+        else:
+            await self._finish(limit, error, await before)
+
+    async def _finish(self, limit: Limit.ValueType, error: str, before: float | None) -> None:
+        state = JobState.JOB_STATE_SUCCEEDED
+        if error:
+            _log.error("the job failed: %s", error)
+            state, limit = JobState.JOB_STATE_FAILED, Limit.LIMIT_UNSPECIFIED
+        elif limit == Limit.LIMIT_CANCELLED:
+            state = JobState.JOB_STATE_CANCELLED
+        result, wanted = self._result(limit), self._job.options.alternatives
+        if wanted or self._problem.HasField("current"):
+            await asyncio.to_thread(
+                complete, result, self._problem, self._latest.standing, wanted, before
+            )
+        await self._store(self._around.leases.finish, state, result, error, self._unstored)
+        note, kind = self._around.reporter.note, self._job.kind
+        note("jobs_ended", 1, kind, state_word(state))
+        note("solve_seconds", result.seconds, kind)
+        if result.HasField("gap"):
+            note("final_gap_ratio", result.gap, kind)
+        self._say(f"the job has ended as {state_word(state)}, after {result.seconds:g} s")
+
+    def _observe(self, progress: Progress) -> None:
+        best = progress.standing.incumbent
+        if best and progress.standing.is_ahead_of(self._latest.standing):
+            self._seconds_to_best = progress.seconds
+            self._around.reporter.note("improvements", 1, self._job.kind, best.engine)
+        self._latest = progress
+        if self.is_run and progress.seconds >= self._noted_at + _WRITE_PAUSE:
+            self._take_note()  # so that its history is as fine as that of a single job
+        self._news.set()
+
+    def _take_note(self) -> None:
+        if changes := _changes(self._noted, self._latest):
+            early = (EventType.EVENT_TYPE_COMPILING, EventType.EVENT_TYPE_STARTED)
+            result, self._noted = self._result(), self._latest
+            self._unstored += [
+                (one, self._job.result if one in early else result) for one in changes
+            ]
+            if changes[-1] not in early:
+                self._noted_at = self._latest.seconds
+
+    async def _write_progress(self) -> None:
+        pause, checkpoint = _WRITE_PAUSE_OF_A_RUN if self.is_run else 0.0, self._job.result.seconds
+        while True:
+            await wait_at_most(self._ended, pause)
+            await wait_at_most(self._news, _CHECKPOINT_SECONDS)
+            if self._ended.is_set():
+                return
+            self._news.clear()
+            self._take_note()
+            news, self._unstored, pause = self._unstored, [], pause or _WRITE_PAUSE
+            if news:
+                await self._store(self._around.leases.record, news)
+                self._around.reporter.announce(self._job.id)
+            elif self._fanout.seconds() >= checkpoint + _CHECKPOINT_SECONDS:
+                checkpoint = self._fanout.seconds()
+                await self._store(self._around.leases.checkpoint, checkpoint)
+
+    async def _store(self, write: Callable[..., None], *arguments: Any) -> None:
+        """The engines go on while the database restarts. The claim fences a write that is too late."""
+        deadline = time.monotonic() + _PATIENCE_SECONDS
+        while True:
+            try:
+                return await asyncio.to_thread(write, self.claim, *arguments)
+            except StoreError:
+                if time.monotonic() > deadline:
+                    raise
+                await asyncio.sleep(0.5)
+
+    def _say(self, text: str) -> None:
+        _log.log(logging.DEBUG if self.is_run else logging.INFO, text)
+
+    def _result(self, limit: Limit.ValueType = Limit.LIMIT_UNSPECIFIED) -> Result:
+        return to_result(
+            self._latest.standing, self._fanout.seconds(), self._seconds_to_best, limit
+        )
+
+
+def _changes(noted: Progress, now: Progress) -> list[EventType.ValueType]:
+    better_layout = now.standing.is_ahead_of(noted.standing)
+    happened = {
+        EventType.EVENT_TYPE_COMPILING: now.compiling and not noted.compiling,
+        EventType.EVENT_TYPE_STARTED: now.started and not noted.started,
+        EventType.EVENT_TYPE_INCUMBENT: better_layout,
+        EventType.EVENT_TYPE_BOUND: now.standing.bound > noted.standing.bound and not better_layout,
+    }
+    return [event_type for event_type, did in happened.items() if did]

@@ -1,0 +1,137 @@
+"""Gives queued work the cluster's free CPUs, and keeps its leases alive."""
+
+import asyncio
+import logging
+import time
+from collections.abc import Awaitable, Callable
+
+from floorwright_service.dispatch.attempt import Attempt, Surroundings
+from floorwright_service.dispatch.reporter import Reporter
+from floorwright_service.settings import DispatchSettings
+from floorwright_service.signals import wait_at_most
+from floorwright_service.store.database import Database, StoreError
+from floorwright_service.store.leases import Leases
+from floorwright_service.store.queue import Capacity, Claimed, Queue
+from floorwright_service.study_admission import admitted_run
+from floorwright_workers.cluster.resources import Cluster
+
+_log = logging.getLogger(__name__)
+
+# How soon jobs and cancellations that came through another gateway are noticed.
+_TICK_SECONDS = 0.5
+# How long a single job waits for a run of a study to end, before one has to give way.
+_COURTESY_SECONDS = 1.5
+
+
+class Dispatcher:
+    def __init__(
+        self, owner: str, settings: DispatchSettings, database: Database, reporter: Reporter
+    ):
+        self._owner, self._settings, self._cluster = owner, settings, Cluster()
+        self._around = Surroundings(
+            self._cluster, Leases(database, settings.lease_seconds), reporter
+        )
+        self._queue = Queue(database, settings.lease_seconds, admitted_run)
+        self._attempts: dict[Attempt, asyncio.Task[None]] = {}
+        self._wake = asyncio.Event()
+        self._closing = False
+        self._cpus = 0
+        self._wanted_since: float | None = None
+
+    def wake(self) -> None:
+        self._wake.set()
+
+    def cancel(self, job_id: str) -> None:
+        for attempt in self._attempts:
+            if attempt.claim.job_id == job_id:
+                attempt.cancel()
+
+    def close(self) -> None:
+        """Makes `run` return the running jobs to the queue, and end."""
+        self._closing = True
+        self.wake()
+
+    async def run(self) -> None:
+        duties = [self._watch_ray, self._renew, *[self._ask_for_nodes] * bool(self._settings.ray)]
+        chores = [asyncio.create_task(_regularly(duty)) for duty in duties]
+        while not self._closing:
+            self._wake.clear()
+            await _despite_errors(self._start_jobs)
+            await wait_at_most(self._wake, _TICK_SECONDS)
+        await self._suspend(list(self._attempts))
+        for chore in chores:
+            chore.cancel()
+
+    async def _watch_ray(self) -> None:
+        before, self._cpus = self._cpus, await asyncio.to_thread(self._cluster.cpus)
+        used = sum(attempt.cpus for attempt in self._attempts)
+        if self._cpus or self._settings.ray:  # a Ray of its own has no CPUs only when it is dead
+            self._around.reporter.send("alive", self._cpus, used)
+        if self._cpus > before:
+            self.wake()
+        for attempt in _newest(list(self._attempts), used - self._cpus):  # nodes have gone
+            attempt.suspend()
+
+    async def _renew(self) -> None:
+        if attempts := {attempt.claim: attempt for attempt in self._attempts}:
+            for claim in await asyncio.to_thread(self._around.leases.renew, attempts):
+                attempts[claim].cancel()
+
+    async def _ask_for_nodes(self) -> None:
+        demand = await asyncio.to_thread(self._queue.demand, self._cluster.id)
+        await asyncio.to_thread(self._cluster.ask_for, demand)
+
+    async def _start_jobs(self) -> None:
+        capacity = Capacity(self._owner, self._cluster.id, self._cpus, self._settings.most_cpus)
+        outcome = await asyncio.to_thread(self._queue.claim, capacity)
+        for claimed in outcome.claimed:
+            self._start(claimed)
+        if outcome.has_more:
+            self.wake()
+        self._wanted_since = (self._wanted_since or time.monotonic()) if outcome.wanted else None
+        if self._wanted_since and time.monotonic() > self._wanted_since + _COURTESY_SECONDS:
+            self._wanted_since = None
+            await self._suspend(
+                _newest([one for one in self._attempts if one.is_run], outcome.wanted)
+            )
+
+    async def _suspend(self, attempts: list[Attempt]) -> None:
+        for attempt in attempts:
+            attempt.suspend()
+        await asyncio.gather(*(self._attempts[attempt] for attempt in attempts))
+
+    def _start(self, claimed: Claimed) -> None:
+        attempt, job = Attempt(*claimed, self._around), claimed.job
+        self._attempts[attempt] = asyncio.create_task(attempt.run())
+        self._attempts[attempt].add_done_callback(lambda _: self._forget(attempt))
+        if job.attempts == 1 and not job.study_id:
+            waited = job.start_time.ToMilliseconds() - job.create_time.ToMilliseconds()
+            self._around.reporter.note("queue_wait_seconds", waited / 1000, job.kind)
+
+    def _forget(self, attempt: Attempt) -> None:
+        del self._attempts[attempt]
+        self.wake()
+
+
+def _newest(attempts: list[Attempt], cpus: int) -> list[Attempt]:
+    """As many as it takes to free so many CPUs."""
+    chosen = []
+    while attempts and cpus > 0:
+        chosen.append(attempts.pop())
+        cpus -= chosen[-1].cpus
+    return chosen
+
+
+async def _regularly(duty: Callable[[], Awaitable[None]]) -> None:
+    while True:
+        await _despite_errors(duty)
+        await asyncio.sleep(_TICK_SECONDS)
+
+
+async def _despite_errors(duty: Callable[[], Awaitable[None]]) -> None:
+    try:
+        await duty()
+    except StoreError:
+        pass  # the gateway reports it
+    except Exception:
+        _log.exception("dispatching failed, and will be tried again")

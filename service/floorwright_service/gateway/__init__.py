@@ -1,0 +1,1 @@
+"""The process that answers callers. It knows the store, but not Ray."""

@@ -1,0 +1,74 @@
+"""Who may call: the rules for an address, TLS, and the tenant of a call."""
+
+import asyncio
+import ssl
+import time
+from collections.abc import Collection
+from typing import Any
+
+import grpc
+
+from floorwright.connection import is_local
+from floorwright.errors import ServiceError, refusal
+from floorwright.formats.text import read_bytes
+from floorwright_service.gateway.lookups import Lookups
+from floorwright_service.settings import Settings
+from floorwright_service.store.keys import Keys
+
+# How long a revoked key may still work.
+_TRUST_SECONDS = 1.0
+_LONGEST_KEY = 200
+
+
+class Access:
+    def __init__(self, keys: Keys) -> None:
+        self._keys, self._lookups = keys, Lookups(self._tenants_of)
+        self._trusted: dict[str, tuple[str, float]] = {}
+
+    async def tenant(self, context: Any) -> str:
+        headers = (
+            value for name, value in context.invocation_metadata() if name == "authorization"
+        )
+        scheme, _, rest = next(headers, "").partition(" ")
+        key = (rest.strip() if scheme.lower() == "bearer" else scheme)[:_LONGEST_KEY]
+        tenant, until = self._trusted.get(key, ("", 0.0))
+        if time.monotonic() < until:
+            return tenant
+        asked = time.monotonic()
+        if found := await self._lookups.get(key):
+            self._trusted[key] = found, asked + _TRUST_SECONDS
+            return found
+        self._trusted.pop(key, None)
+        advice = "is unknown or revoked" if key else "is missing; send authorization: Bearer KEY"
+        raise ServiceError("UNAUTHENTICATED", f"the API key {advice}")
+
+    def _tenants_of(self, keys: Collection[str]) -> dict[str, str | None]:
+        return {key: self._keys.tenant_of(key) for key in keys}
+
+
+async def demand_safety(settings: Settings, keys: Keys) -> None:
+    lacks = {"TLS": not settings.tls_cert, "an API key": not await asyncio.to_thread(keys.all)}
+    for flag, address in (("--listen", settings.listen), ("--metrics", settings.metrics)):
+        if address and any(lacks.values()) and not (is_local(str(address)) or settings.insecure):
+            missing = " and ".join(name for name, is_missing in lacks.items() if is_missing)
+            raise refusal(
+                flag, f"{address} is open to other machines; set up {missing}, or give --insecure"
+            )
+
+
+def server_credentials(settings: Settings) -> grpc.ServerCredentials | None:
+    if not (settings.tls_cert or settings.tls_key or settings.tls_client_ca):
+        return None
+    if not (settings.tls_cert and settings.tls_key):
+        raise refusal("--tls-cert", "and --tls-key are both needed")
+    pair = read_bytes(settings.tls_key), read_bytes(settings.tls_cert)
+    authority = read_bytes(settings.tls_client_ca) if settings.tls_client_ca else None
+    trial = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)  # gRPC would only say that it cannot bind
+    try:
+        trial.load_cert_chain(settings.tls_cert, settings.tls_key, password="")
+        if authority:
+            trial.load_verify_locations(settings.tls_client_ca)
+    except ssl.SSLError as error:
+        text = f"the TLS files are not PEM, or do not belong together ({error.reason or error.library})"
+        raise refusal("--tls-cert", text) from None
+    return grpc.ssl_server_credentials([pair], authority, require_client_auth=bool(authority))

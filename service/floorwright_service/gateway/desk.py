@@ -1,0 +1,71 @@
+"""What all RPCs work with."""
+
+import asyncio
+from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+from floorwright import limits
+from floorwright.faults import Faults, quoted
+from floorwright.v1 import layout_service_pb2 as api
+from floorwright_service.gateway.access import Access
+from floorwright_service.gateway.foreman import Foreman
+from floorwright_service.settings import Settings
+from floorwright_service.signals import Signals
+from floorwright_service.store.database import Database
+from floorwright_service.store.submissions import Submission
+
+_Answer = TypeVar("_Answer")
+_DEFAULT_PAGE, _LARGEST_PAGE = 50, 500
+
+
+@dataclass(frozen=True)
+class Desk:
+    settings: Settings
+    database: Database
+    access: Access
+    foreman: Foreman
+    signals: Signals
+    # Apart from the store's threads, so that a long evaluation holds up no reader.
+    _computers: ThreadPoolExecutor = field(default_factory=lambda: ThreadPoolExecutor(4))
+
+    async def compute(self, function: Callable[..., _Answer], *arguments: Any) -> _Answer:
+        return await asyncio.wrap_future(self._computers.submit(function, *arguments))
+
+    async def submission(
+        self, request: api.CreateJobRequest | api.CreateStudyRequest, context: Any, faults: Faults
+    ) -> Submission:
+        """Raises the faults, with its own."""
+        faults.at_most("request_id", request.request_id, limits.MAX_REQUEST_ID_LENGTH, "characters")
+        validate_labels(request.labels, faults)
+        faults.raise_if_any()
+        tenant, most = await self.access.tenant(context), self.settings.quota.queued
+        return Submission(tenant, request.request_id, request.priority, dict(request.labels), most)
+
+    @staticmethod
+    async def confirm_watch(context: Any) -> None:
+        """Tells a client that it has got through, even if no news follows for hours."""
+        await context.send_initial_metadata([("floorwright-watching", "yes")])
+
+
+def validate_labels(labels: Mapping[str, str], faults: Faults) -> None:
+    if faults.at_most("labels", labels, limits.MAX_LABELS, "labels"):
+        for name, value in labels.items():
+            if not 0 < len(name) <= limits.MAX_LABEL_LENGTH >= len(value):
+                text = (
+                    f"needs a name, and each part has at most {limits.MAX_LABEL_LENGTH} characters"
+                )
+                faults.add(f"labels[{quoted(name)}]", text)
+
+
+def page_of(
+    request: api.ListJobsRequest | api.ListStudiesRequest | api.ListStudyRunsRequest, faults: Faults
+) -> tuple[int, int | None]:
+    """The size and the position. Raises the faults, with its own."""
+    token = request.page_token
+    faults.not_negative("page_size", request.page_size)
+    if token and not (token.isascii() and token.isdigit() and len(token) < 19):
+        faults.add("page_token", "is not a token that this RPC gave")
+    faults.raise_if_any()
+    return min(request.page_size or _DEFAULT_PAGE, _LARGEST_PAGE), int(token) if token else None

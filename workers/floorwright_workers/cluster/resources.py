@@ -1,0 +1,38 @@
+"""A driver's hold on its Ray cluster. Ray must be connected."""
+
+from typing import Any
+
+import ray
+from ray.autoscaler.sdk import request_resources
+from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
+
+from floorwright_workers.cluster.hub import Hub
+
+_MOST_CPUS_ASKED = 4096
+
+
+class Cluster:
+    def __init__(self) -> None:
+        context = ray.get_runtime_context()
+        # Every driver of a cluster sees the same first node, and a restarted cluster has another.
+        head = [
+            node["NodeID"] for node in ray.nodes() if "node:__internal_head__" in node["Resources"]
+        ]
+        self.id: str = min(head, default="")
+        beside_the_driver = NodeAffinitySchedulingStrategy(context.get_node_id(), soft=True)
+        actor: Any = ray.remote(num_cpus=0, max_restarts=-1)(Hub)
+        self.hub = actor.options(
+            max_concurrency=100_000,  # each lane holds a call open
+            scheduling_strategy=beside_the_driver,
+        ).remote()
+        self._asked: int | None = None
+
+    def cpus(self) -> int:
+        resources: dict[str, float] = ray.cluster_resources()
+        return int(resources.get("CPU", 0))
+
+    def ask_for(self, cpus: int) -> None:
+        """Shows the autoscaler the work in the store, which Ray cannot see as it is no task yet."""
+        if self._asked != (cpus := min(cpus, _MOST_CPUS_ASKED)):
+            request_resources(num_cpus=cpus)
+            self._asked = cpus
