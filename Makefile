@@ -30,4 +30,5 @@ constraints:
 	$(PYTHON) -m venv .venv
 	@echo "Installing into .venv; the first time this takes about two minutes."
 	$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[dev]'
+	$(BIN)/python -m compileall -q sdk workers service
 	touch $@

@@ -3,6 +3,9 @@
 The messages are in `floorwright.v1`. The names below and those messages are the public interface.
 """
 
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from floorwright.client import Client
 from floorwright.errors import (
     FloorwrightError,
@@ -15,9 +18,26 @@ from floorwright.errors import (
 from floorwright.formats import read_layout, read_problem, to_json
 from floorwright.generators import generate_process_layout
 from floorwright.operations import evaluate, validate
-from floorwright.rendering import render, render_svg
-from floorwright.studies.design import read_study
-from floorwright.tables.importing import Imported, import_problem
+
+if TYPE_CHECKING:
+    from floorwright.rendering import render, render_svg
+    from floorwright.studies.design import read_study
+    from floorwright.tables.importing import Imported, import_problem
+else:
+    # Loaded on first use, so that the client and the workers start sooner.
+    _LATER = {
+        "render": "rendering",
+        "render_svg": "rendering",
+        "read_study": "studies.design",
+        "Imported": "tables.importing",
+        "import_problem": "tables.importing",
+    }
+
+    def __getattr__(name: str) -> object:
+        if name not in _LATER:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module(f"{__name__}.{_LATER[name]}"), name)
+
 
 __all__ = [
     "Client",

@@ -7,7 +7,6 @@ from typing import Any, Self
 
 from floorwright.connection import Connection, File, credentials, is_local
 from floorwright.errors import JobFailedError, refusal
-from floorwright.studies.export import export
 from floorwright.v1 import (
     Evaluation,
     Fault,
@@ -228,6 +227,8 @@ class Client:
 
     def export_study(self, study_id: str, path: File) -> None:
         """Writes the runs that have ended so far: a .csv or .parquet table, or an .html summary."""
+        from floorwright.studies.export import export  # keeps the client quick to import
+
         study = self.get_study(study_id, include_design=True)
         export(study, self.list_study_runs(study_id), Path(path))
 

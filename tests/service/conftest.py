@@ -1,14 +1,23 @@
 import pytest
 
-from tests.service.gateways import running_gateway
+from benchmarks.rigs.gateway import running_gateway
+from benchmarks.rigs.postgres import running_postgres
+from floorwright import Client
 
 
 @pytest.fixture(scope="session")
 def gateway(tmp_path_factory):
-    with running_gateway(tmp_path_factory.mktemp("gateway")) as running:
+    with running_gateway(tmp_path_factory.mktemp("gateway"), "--cpus", "2") as running:
         yield running
 
 
 @pytest.fixture
 def client(gateway):
-    return gateway.client
+    with Client(gateway.address) as connected:
+        yield connected
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    with running_postgres() as running:
+        yield running

@@ -4,9 +4,11 @@ import subprocess
 
 import pytest
 
+from benchmarks.rigs.gateway import COMMAND
+from benchmarks.rigs.processes import eventually, family, is_alive
 from floorwright import to_json
 from tests.problems import EXAMPLES, equipment, flow, unit
-from tests.service.gateways import COMMAND, descendants, eventually, is_alive, run_command
+from tests.service.gateways import run_command
 
 
 @pytest.fixture
@@ -39,22 +41,22 @@ def test_solve_writes_a_result_that_evaluate_confirms(job_file, tmp_path):
 
 
 def test_ctrl_c_gives_the_best_layout_and_leaves_no_process(long_solve):
-    family = descendants(long_solve)
+    children = family(long_solve.pid)[1:]
     long_solve.send_signal(signal.SIGINT)
     result = json.loads(long_solve.communicate()[0])
     assert (long_solve.returncode, result["limit"]) == (0, "LIMIT_CANCELLED")
     assert len(result["layout"]["placements"]) >= 27
-    assert eventually(lambda: not any(map(is_alive, family)), 20)
+    assert eventually(lambda: not any(map(is_alive, children)), 20)
 
 
 @pytest.mark.parametrize("with_service", [False, True])
 def test_kill_9_leaves_no_process(long_solve, with_service):
-    family = descendants(long_solve)
-    assert len(family) > 4
+    children = family(long_solve.pid)[1:]
+    assert len(children) > 4
     if with_service:
-        family[0].kill()
+        children[0].kill()
     long_solve.kill()
-    assert eventually(lambda: not any(map(is_alive, family)), 30)
+    assert eventually(lambda: not any(map(is_alive, children)), 30)
 
 
 def test_a_job_is_submitted_followed_and_deleted(gateway, job_file):

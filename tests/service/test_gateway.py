@@ -1,7 +1,6 @@
 import ipaddress
 
 import grpc
-import psutil
 import pytest
 from grpc_health.v1 import health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha.proto_reflection_descriptor_database import (
@@ -9,6 +8,7 @@ from grpc_reflection.v1alpha.proto_reflection_descriptor_database import (
 )
 from prometheus_client.parser import text_string_to_metric_families
 
+from benchmarks.rigs.processes import eventually, family, titled
 from floorwright import InvalidInputError, JobNotFoundError, ServiceError
 from floorwright.v1 import EventType, JobState, Limit, RenderFormat, SolveOptions, Status
 from tests.problems import (
@@ -24,7 +24,7 @@ from tests.problems import (
     random_slots,
     unit,
 )
-from tests.service.gateways import descendants, eventually, first_incumbent
+from tests.service.gateways import first_incumbent
 
 SERVICE = "floorwright.v1.LayoutService"
 PAIR = equipment([unit("a", 2, 4), unit("b", 2, 2)], [flow("a", "b", 10)])
@@ -161,9 +161,7 @@ def test_cancelling_keeps_the_best_layout_and_lets_the_queue_move(client):
 def test_a_killed_worker_does_not_fail_the_job(gateway, client):
     job = client.create_job(example("ports-30"), LONG)
     first_incumbent(client, job.id)
-    next(
-        one for one in descendants(gateway.process) if "run_lane" in " ".join(one.cmdline())
-    ).kill()
+    titled(family(gateway.process.pid), "run_lane")[0].kill()
     eventually(lambda: client.get_job(job.id).result.warnings)
     client.cancel_job(job.id)
     result = client.wait(job.id)
@@ -247,12 +245,12 @@ def test_health_and_reflection_answer(gateway):
 def test_metrics_cover_jobs_and_rpcs_without_ids(gateway, client):
     job = client.create_job(PAIR)
     client.wait(job.id)
-    eventually(lambda: "floorwright_final_gap_ratio_count" in gateway.metrics())
-    text = gateway.metrics()
+    eventually(lambda: gateway.metric("floorwright_final_gap_ratio_count"))
+    _, text = gateway.page("/metrics")
     counted = {
         one.name
-        for family in text_string_to_metric_families(text)
-        for one in family.samples
+        for series in text_string_to_metric_families(text)
+        for one in series.samples
         if one.value
     }
     wanted = "jobs jobs_ended_total queue_wait_seconds_count solve_seconds_count"
@@ -265,7 +263,7 @@ def test_the_service_uses_only_loopback(gateway, client):
     client.solve(PAIR)
     sockets = [
         connection
-        for process in [psutil.Process(gateway.process.pid), *descendants(gateway.process)]
+        for process in family(gateway.process.pid)
         for connection in process.net_connections("inet")
     ]
     hosts = {

@@ -1,85 +1,286 @@
+"""The store's contract, on SQLite and on PostgreSQL."""
+
+import subprocess
+import threading
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 
 import pytest
+import sqlalchemy as sa
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 
-from floorwright import FloorwrightError
-from floorwright.v1 import EventType, JobState, Result, SolveOptions, Status
-from floorwright_service.results import contradiction, to_result
-from floorwright_service.store.catalogue import Catalogue
+from benchmarks.rigs.gateway import COMMAND
+from floorwright import FloorwrightError, ServiceError
+from floorwright.v1 import EventType, JobState, Result, SolveOptions, Status, StudyDesign
+from floorwright_service.dispatch.results import contradiction, to_result
+from floorwright_service.store import schema
+from floorwright_service.store.catalogue import Catalogue, Selection
 from floorwright_service.store.database import Database
+from floorwright_service.store.keys import Keys
 from floorwright_service.store.leases import MAX_FAILURES, ClaimLostError, Leases
-from floorwright_service.store.schema import metadata
+from floorwright_service.store.queue import Capacity, Queue
+from floorwright_service.store.studies import Studies
+from floorwright_service.store.submissions import Submission
+from floorwright_service.study_admission import admitted_run
 from floorwright_workers.standing import Entry, Standing
 from tests.problems import example, placed
 
 FOUND = Result(
     status=Status.STATUS_FEASIBLE, objective=7, seconds=3, layout=placed(("1", 0, 0, 5, 3))
 )
+NEWS = [(EventType.EVENT_TYPE_INCUMBENT, FOUND)]
+PLANT = example("plant-11")
+SUCCEEDED = JobState.JOB_STATE_SUCCEEDED
+
+
+class Store:
+    """All its parts, as one gateway has them."""
+
+    def __init__(self, url, lease=60):
+        self.database = database = Database(url).migrate()
+        self.jobs, self.studies = Catalogue(database), Studies(database)
+        self.leases, self.queue = Leases(database, lease), Queue(database, lease, admitted_run)
+
+    def submit(self, tenant="a", cpus=0, **more):
+        return self.jobs.create(Submission(tenant, **more), PLANT, SolveOptions(cpus=cpus))
+
+    def start_study(self, runs, tenant="a"):
+        return self.studies.create(
+            Submission(tenant), StudyDesign(problems=[PLANT], seeds=range(runs))
+        )
+
+    def claim(self, cpus=1, owner="me", cluster="c", most=0):
+        return self.queue.claim(Capacity(owner, cluster, cpus, most)).claimed
+
+    def run_one(self):
+        (claimed,) = self.claim()
+        self.leases.finish(claimed.claim, SUCCEEDED, FOUND)
+        return claimed.job
+
+
+@pytest.fixture(params=["sqlite", "postgresql"])
+def url(request, tmp_path):
+    if request.param == "sqlite":
+        return f"sqlite:///{tmp_path}/jobs.db"
+    return request.getfixturevalue("postgres").new_database()
 
 
 @pytest.fixture
-def database(tmp_path):
-    opened = Database(f"sqlite:///{tmp_path}/jobs.db")
-    yield opened
-    opened.close()
+def opened(url):
+    stores = []
+    yield lambda **more: stores.append(store := Store(url, **more)) or store
+    for store in stores:
+        store.database.close()
 
 
 @pytest.fixture
-def job(database):
-    return Catalogue(database).create(example("plant-11"), SolveOptions())
+def store(opened):
+    return opened()
 
 
-def test_the_migrations_build_the_schema(database):
-    with database.reading() as connection:
-        assert compare_metadata(MigrationContext.configure(connection), metadata) == []
+def together(function, arguments):
+    barrier = threading.Barrier(len(arguments))
+    with ThreadPoolExecutor(len(arguments)) as pool:
+        return list(pool.map(lambda one: (barrier.wait(), function(one))[1], arguments))
 
 
-def test_a_newer_schema_is_refused_with_advice(database, tmp_path):
-    with database.writing() as connection:
+def test_gateways_that_start_together_build_the_schema_once(url):
+    commands = [[*COMMAND, "keys", "create", "a", "--store", url]] * 3
+    ends = together(lambda command: subprocess.run(command, capture_output=True), commands)
+    assert [(one.returncode, one.stdout[:3]) for one in ends] == [(0, b"fw_")] * 3
+    with closing(Database(url)) as database, database.reading() as connection:
+        assert compare_metadata(MigrationContext.configure(connection), schema.metadata) == []
+
+
+def test_a_newer_schema_is_refused_with_advice_and_without_the_password(store, url):
+    with store.database.writing() as connection:
         connection.exec_driver_sql("UPDATE alembic_version SET version_num = '9999'")
-    with pytest.raises(FloorwrightError, match="newer Floorwright"):
-        Database(f"sqlite:///{tmp_path}/jobs.db")
+    with (
+        closing(Database(url)) as database,
+        pytest.raises(FloorwrightError, match="newer Floorwright") as refused,
+    ):
+        database.migrate()
+    assert (sa.make_url(url).password or "?") not in str(refused.value)
 
 
-def test_only_one_of_many_dispatchers_gets_a_job(job, tmp_path):
-    rivals = [Leases(Database(f"sqlite:///{tmp_path}/jobs.db")) for _ in range(6)]
-    with ThreadPoolExecutor(6) as pool:
-        claims = list(pool.map(Leases.claim_next, rivals))
-    assert [claimed[1].id for claimed in claims if claimed] == [job.id]
+def test_only_one_of_many_dispatchers_gets_a_job(opened):
+    rivals = [opened() for _ in range(6)]
+    ids = {rivals[0].submit(cpus=1).id for _ in range(9)}
+    claims = together(lambda rival: rival.claim(3, cluster=str(id(rival))), rivals)
+    assert sorted(one.job.id for own in claims for one in own) == sorted(ids)
 
 
-def test_an_expired_job_resumes_from_its_incumbent_and_its_old_owner_cannot_write(database, job):
-    silent, healthy = Leases(database, seconds=-1), Leases(database)
-    stale, _ = silent.claim_next()
-    silent.record(stale, EventType.EVENT_TYPE_INCUMBENT, FOUND)
-    assert healthy.recover_expired() == [job.id]
-    fresh, resumed = healthy.claim_next()
-    assert (resumed.result, resumed.problem) == (FOUND, example("plant-11"))
-    assert healthy.recover_expired() == []
-    assert healthy.renew([stale, fresh]) == {stale}
+def test_one_request_makes_one_job_however_often_it_comes_at_once(opened):
+    rivals = [opened() for _ in range(6)]
+    assert len({job.id for job in together(lambda one: one.submit(request_id="r"), rivals)}) == 1
+    assert rivals[0].submit("b", request_id="r").id != rivals[0].submit(request_id="r").id
+
+
+def test_gateways_on_one_cluster_share_its_cpus(store):
+    for _ in range(4):
+        store.submit(cpus=3)
+    assert [one.cpus for one in store.claim(4, owner="first")] == [3, 1]
+    assert store.claim(4, owner="second") == []
+    assert [one.cpus for one in store.claim(4, cluster="other", most=2)] == [2, 2]
+
+
+def test_an_expired_job_resumes_from_its_incumbent_and_its_old_owner_cannot_write(store, opened):
+    job, silent = store.submit(), opened(lease=-1)
+    ((stale, _, _),) = silent.claim()
+    silent.leases.record(stale, NEWS)
+    assert store.leases.recover() == [job.id]
+    ((fresh, resumed, _),) = store.claim()
+    assert (resumed.result, resumed.problem, resumed.attempts) == (FOUND, PLANT, 2)
+    assert store.leases.recover() == []
+    assert store.leases.renew([stale, fresh]) == {stale}
     with pytest.raises(ClaimLostError):
-        silent.finish(stale, JobState.JOB_STATE_SUCCEEDED, FOUND)
+        silent.leases.finish(stale, SUCCEEDED, FOUND)
 
 
-def test_a_job_that_keeps_failing_is_given_up_with_its_layout(database, job):
-    leases = Leases(database)
+def test_a_job_that_keeps_failing_is_given_up_with_its_layout(store):
+    job = store.submit()
     for _ in range(MAX_FAILURES):
-        claim, _ = leases.claim_next()
-        leases.record(claim, EventType.EVENT_TYPE_INCUMBENT, FOUND)
-        leases.release(claim, "out of memory")
-    ended = Catalogue(database).get(job.id)
-    assert ended.result.history.pop().objective == FOUND.objective
-    del ended.result.history[:]
-    assert (ended.state, ended.result) == (JobState.JOB_STATE_FAILED, FOUND)
-    assert "out of memory" in ended.error
+        ((claim, _, _),) = store.claim()
+        store.leases.record(claim, NEWS)
+        store.leases.release(claim, "out of\0 memory")
+    ended = store.jobs.get("a", job.id)
+    assert (ended.state, ended.result.layout) == (JobState.JOB_STATE_FAILED, FOUND.layout)
+    assert ended.error == "given up after 5 attempts: out of\\x00 memory"
 
 
-def test_a_cancellation_reaches_the_owner_through_the_store(database, job):
-    claim, _ = Leases(database).claim_next()
-    Catalogue(database).cancel(job.id)
-    assert Leases(database).renew([claim]) == {claim}
+def test_a_cancellation_reaches_the_owner_through_the_store(store):
+    job = store.submit()
+    ((claim, _, _),) = store.claim()
+    store.jobs.cancel("a", job.id)
+    assert store.leases.renew([claim]) == {claim}
+    store.leases.recover("me")
+    assert store.jobs.get("a", job.id).state == JobState.JOB_STATE_CANCELLED
+
+
+def test_priority_orders_a_tenants_own_jobs_and_tenants_take_turns(store):
+    low, high, _, _ = (store.submit(priority=priority) for priority in (0, 9, 0, 0))
+    other = store.submit("b", priority=-5)
+    assert [store.run_one().id for _ in range(2)] == [high.id, other.id]
+    assert store.run_one().id == low.id
+
+
+def test_a_job_gets_only_its_share_while_another_tenant_has_work(store):
+    for _ in range(3):
+        store.submit()
+    store.start_study(50, "b")
+    assert [(one.cpus, bool(one.job.study_id)) for one in store.claim(4)] == [
+        (2, False),
+        (1, True),
+        (1, True),
+    ]
+    assert store.queue.claim(Capacity("me", "c", 4)).wanted == 0
+
+
+def test_a_single_job_asks_a_study_to_give_way(store):
+    store.start_study(50)
+    assert len(store.claim(4)) == 4
+    store.submit()
+    assert store.queue.claim(Capacity("me", "c", 4)).wanted == 2
+    assert store.queue.demand("c") == 51
+
+
+def test_a_full_queue_refuses_only_its_tenant(store):
+    first = store.submit(most_queued=1, request_id="r")
+    with pytest.raises(ServiceError) as refused:
+        store.submit(most_queued=1)
+    assert refused.value.code == "RESOURCE_EXHAUSTED"
+    assert store.submit(most_queued=1, request_id="r").id == first.id
+    assert store.submit("b", most_queued=1).state == JobState.JOB_STATE_QUEUED
+
+
+def test_labels_and_names_keep_any_text(store):
+    odd = {"order\0": "'; DROP TABLE jobs; --", "ä": "%"}
+    job, _ = store.submit(labels=odd, request_id="\0"), store.submit(labels={"ä": "x"})
+    (found,), _ = store.jobs.page("a", 10, None, Selection(labels={"ä": "%"}))
+    assert (found.id, dict(found.labels), found.request_id) == (job.id, odd, "\0")
+    assert store.jobs.get_many([("a", "\0"), ("a", job.id)]) == {("a", job.id): job}
+
+
+def test_retention_removes_only_what_has_ended(store):
+    store.submit()
+    store.run_one()
+    study = store.start_study(1)
+    store.run_one()
+    assert store.claim() == []
+    waiting = store.submit()
+    for seconds, left in ((3600, 2), (-1, 1)):
+        store.jobs.delete_older_than(seconds)
+        assert len(store.jobs.page("a", 10, None, Selection())[0]) == left
+        assert len(store.studies.runs("a", study.id, 10, 0)[0]) == 1
+    store.studies.delete_older_than(-1)
+    with store.database.reading() as connection:
+        assert connection.scalars(sa.select(schema.jobs.c.id)).all() == [waiting.id]
+
+
+def test_rival_dispatchers_neither_repeat_nor_drop_a_run(opened):
+    rivals = [opened() for _ in range(4)]
+    study, silent = rivals[0].start_study(40), opened(lease=-1)
+    assert len(silent.claim(3)) == len(silent.leases.recover()) == 3
+
+    def work(rival):
+        seeds = []
+        while claims := rival.claim(2, cluster=str(id(rival))):
+            for claim, job, _ in claims:
+                rival.leases.finish(claim, SUCCEEDED, FOUND)
+                seeds.append(job.options.seed)
+        return seeds
+
+    assert sorted(seed for own in together(work, rivals) for seed in own) == list(range(40))
+    ended = rivals[0].studies.get("a", study.id)
+    assert (ended.state, ended.runs_ended) == (SUCCEEDED, 40)
+    (page, position), (rest, last) = (
+        rivals[0].studies.runs("a", study.id, 30, at) for at in (0, 30)
+    )
+    assert ([run.index for run in page + rest], position, last) == (list(range(40)), 30, None)
+
+
+def test_a_cancelled_study_ends_when_its_last_run_has(store):
+    study = store.start_study(9)
+    ((claim, _, _),) = store.claim()
+    assert store.studies.cancel("a", study.id).state == JobState.JOB_STATE_RUNNING
+    assert store.leases.renew([claim]) == {claim}
+    store.leases.finish(claim, JobState.JOB_STATE_CANCELLED, FOUND)
+    assert store.claim() == []
+    assert store.studies.get("a", study.id).state == JobState.JOB_STATE_CANCELLED
+
+
+def test_keys_are_stored_as_digests_and_once_there_is_one_all_calls_need_one(store):
+    keys = Keys(store.database)
+    assert (keys.tenant_of(""), keys.tenant_of("guess")) == ("default", None)
+    key = keys.create("acme")
+    assert (keys.tenant_of(key), keys.tenant_of(""), keys.tenant_of(key[:16] + "0" * 64)) == (
+        "acme",
+        None,
+        None,
+    )
+    with store.database.reading() as connection:
+        assert key[16:] not in repr(connection.execute(schema.keys.select()).all())
+    keys.revoke(keys.all()[0].id)
+    assert (keys.tenant_of(key), keys.tenant_of("")) == (None, None)
+
+
+def test_a_full_sqlite_refuses_new_jobs_and_damages_nothing(tmp_path):
+    store = Store(f"{tmp_path}/jobs.db")
+
+    def allow(pages):
+        with store.database.reading() as connection:
+            connection.exec_driver_sql(f"PRAGMA max_page_count={pages}")
+
+    allow(60)
+    accepted = []
+    with pytest.raises(ServiceError, match="disk is full") as refused:
+        accepted.extend(store.submit().id for _ in range(1000))
+    assert refused.value.code == "RESOURCE_EXHAUSTED"
+    allow(10_000)
+    assert [store.run_one().id for _ in accepted] == accepted != []
+    with store.database.reading() as connection:
+        assert connection.exec_driver_sql("PRAGMA integrity_check").scalar() == "ok"
 
 
 def test_a_bound_above_a_checked_layout_is_reported_and_never_published():

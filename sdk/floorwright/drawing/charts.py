@@ -1,4 +1,4 @@
-"""The charts of reports and summaries, as SVG. Series differ in dashes and labels too, not only in colour."""
+"""Charts as SVG. Series differ in dashes and labels too, not only in colour."""
 
 import math
 from collections.abc import Mapping, Sequence

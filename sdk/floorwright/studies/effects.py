@@ -1,4 +1,4 @@
-"""What a study's runs say: the effect of each factor, and the time that engines take to a target."""
+"""What a study's runs say: each factor's effect, and the engines' times to a target."""
 
 import math
 import statistics

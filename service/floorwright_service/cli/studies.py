@@ -119,7 +119,8 @@ def _list(arguments: Namespace) -> int:
             f"{study.runs_ended}/{study.runs}",
         )
         print(
-            f"{study.id}  {state_word(study.state):<9}  {created}  {runs:>15}  {printable(study.name)}"
+            f"{study.id}  {state_word(study.state):<9}  {created}  {runs:>15} ",
+            printable(study.name),
         )
     return DONE
 

@@ -50,6 +50,7 @@ class Attempt:
         self._noted, self._noted_at = self._latest, -_WRITE_PAUSE
         self._news, self._ended, self._halted = asyncio.Event(), asyncio.Event(), asyncio.Event()
         self._suspended = False
+        self.mishap = ""
         self._fanout = Fanout(
             around.cluster,
             self._problem,
@@ -88,24 +89,24 @@ class Attempt:
         )
         writer = asyncio.create_task(self._write_progress())
         writer.add_done_callback(lambda _: self.suspend() if not self._ended.is_set() else None)
-        limit, error, mishap = Limit.LIMIT_UNSPECIFIED, "", ""
+        limit, error = Limit.LIMIT_UNSPECIFIED, ""
         try:
             limit = await self._fanout.run()
         except EnginesFailedError as failure:
             error = str(failure)
         except Exception as failure:
-            mishap = f"{type(failure).__name__}: {failure}"[:1000]
-            _log.warning("the job was interrupted: %s", mishap)
+            self.mishap = f"{type(failure).__name__}: {failure}"[:1000]
+            _log.warning("the job was interrupted: %s", self.mishap)
             self._around.reporter.note("retries", 1)
         self._ended.set()
         self._news.set()
         await writer
         self._take_note()
         error, leases = error or contradiction(self._latest.standing), self._around.leases
-        if not error and (mishap or (self._suspended and limit == Limit.LIMIT_CANCELLED)):
+        if not error and (self.mishap or (self._suspended and limit == Limit.LIMIT_CANCELLED)):
             await self._store(leases.record, self._unstored)
-            await self._store(leases.checkpoint, self._fanout.seconds())
-            await self._store(leases.release, mishap)
+            await self._store(leases.checkpoint, self._fanout.useful_seconds())
+            await self._store(leases.release, self.mishap)
             self._say("the job is back in the queue")
         else:
             await self._finish(limit, error, await before)
@@ -163,12 +164,12 @@ class Attempt:
             if news:
                 await self._store(self._around.leases.record, news)
                 self._around.reporter.announce(self._job.id)
-            elif self._fanout.seconds() >= checkpoint + _CHECKPOINT_SECONDS:
-                checkpoint = self._fanout.seconds()
+            elif self._fanout.useful_seconds() >= checkpoint + _CHECKPOINT_SECONDS:
+                checkpoint = self._fanout.useful_seconds()
                 await self._store(self._around.leases.checkpoint, checkpoint)
 
     async def _store(self, write: Callable[..., None], *arguments: Any) -> None:
-        """The engines go on while the database restarts. The claim fences a write that is too late."""
+        """The engines go on while the database restarts. The claim fences a late write."""
         deadline = time.monotonic() + _PATIENCE_SECONDS
         while True:
             try:

@@ -5,6 +5,8 @@ import logging
 import time
 from collections.abc import Awaitable, Callable
 
+from ray.exceptions import RayError
+
 from floorwright_service.dispatch.attempt import Attempt, Surroundings
 from floorwright_service.dispatch.reporter import Reporter
 from floorwright_service.settings import DispatchSettings
@@ -36,6 +38,7 @@ class Dispatcher:
         self._wake = asyncio.Event()
         self._closing = False
         self._cpus = 0
+        self._mishap_at = 0.0
         self._wanted_since: float | None = None
 
     def wake(self) -> None:
@@ -63,11 +66,11 @@ class Dispatcher:
             chore.cancel()
 
     async def _watch_ray(self) -> None:
-        before, self._cpus = self._cpus, await asyncio.to_thread(self._cluster.cpus)
+        before, self._cpus = self._cpus, await self._cluster.cpus()
         used = sum(attempt.cpus for attempt in self._attempts)
         if self._cpus or self._settings.ray:  # a Ray of its own has no CPUs only when it is dead
             self._around.reporter.send("alive", self._cpus, used)
-        if self._cpus > before:
+        if self._cpus > before or self._mishap_at:
             self.wake()
         for attempt in _newest(list(self._attempts), used - self._cpus):  # nodes have gone
             attempt.suspend()
@@ -82,6 +85,9 @@ class Dispatcher:
         await asyncio.to_thread(self._cluster.ask_for, demand)
 
     async def _start_jobs(self) -> None:
+        if self._cluster.seen_at <= self._mishap_at:  # or a dead Ray would use up a job's retries
+            return
+        self._mishap_at = 0.0
         capacity = Capacity(self._owner, self._cluster.id, self._cpus, self._settings.most_cpus)
         outcome = await asyncio.to_thread(self._queue.claim, capacity)
         for claimed in outcome.claimed:
@@ -110,6 +116,8 @@ class Dispatcher:
 
     def _forget(self, attempt: Attempt) -> None:
         del self._attempts[attempt]
+        if attempt.mishap:
+            self._mishap_at = time.monotonic()
         self.wake()
 
 
@@ -131,7 +139,7 @@ async def _regularly(duty: Callable[[], Awaitable[None]]) -> None:
 async def _despite_errors(duty: Callable[[], Awaitable[None]]) -> None:
     try:
         await duty()
-    except StoreError:
-        pass  # the gateway reports it
+    except (StoreError, RayError):
+        pass  # the gateway's health reports these
     except Exception:
         _log.exception("dispatching failed, and will be tried again")

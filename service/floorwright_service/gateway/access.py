@@ -69,6 +69,6 @@ def server_credentials(settings: Settings) -> grpc.ServerCredentials | None:
         if authority:
             trial.load_verify_locations(settings.tls_client_ca)
     except ssl.SSLError as error:
-        text = f"the TLS files are not PEM, or do not belong together ({error.reason or error.library})"
+        text = f"the TLS files are not PEM, or do not match ({error.reason or error.library})"
         raise refusal("--tls-cert", text) from None
     return grpc.ssl_server_credentials([pair], authority, require_client_auth=bool(authority))

@@ -99,7 +99,7 @@ class Foreman:
         while True:
             await asyncio.sleep(0.5)
             closed += 0.5 * self._closing.is_set()
-            patience = 2 * self._settings.lease_seconds if self._heard else _STARTING_SECONDS
+            patience = self._settings.lease_seconds if self._heard else _STARTING_SECONDS
             if time.monotonic() > (self._heard or began) + patience or closed > _CLOSING_SECONDS:
                 with suppress(ProcessLookupError):
                     child.kill()

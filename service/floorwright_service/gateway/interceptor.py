@@ -1,4 +1,4 @@
-"""Wraps every RPC of the gateway: demands its key, counts it, and turns errors into gRPC statuses."""
+"""Wraps every RPC: demands its key, counts it, and turns errors into gRPC statuses."""
 
 import asyncio
 import logging

@@ -19,6 +19,7 @@ _log = logging.getLogger(__name__)
 
 _SECONDS = (0.003, 0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 100, 300, 1000, 3600, 14400)
 _GAPS = (0.0001, 0.001, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1)
+_VERBS: dict[Any, str] = {Counter: "inc", Gauge: "set", Histogram: "observe"}
 _SERIES: dict[str, tuple[Any, str, tuple[str, ...]]] = {
     "jobs_ended": (Counter, "Jobs that this gateway ran to their end", ("kind", "state")),
     "improvements": (Counter, "Better layouts, by the engine that found them", ("kind", "engine")),
@@ -57,7 +58,7 @@ class Metrics:
 
     def note(self, name: str, value: float, *labels: str) -> None:
         series = self._series[name].labels(*labels) if labels else self._series[name]
-        getattr(series, {Counter: "inc", Gauge: "set", Histogram: "observe"}[type(series)])(value)
+        getattr(series, _VERBS[_SERIES[name][0]])(value)
 
     def note_retry(self, job_id: str) -> None:
         _log.warning("the job has lost its owner", extra={"job_id": job_id})

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AsyncExitStack, closing
 from dataclasses import replace
+from typing import Any
 
 import grpc
 from grpc_health.v1 import health, health_pb2_grpc
@@ -83,7 +84,7 @@ async def _serve(
             asyncio.create_task(foreman.run()),
             asyncio.create_task(caretaker.run()),
         )
-        stopping = asyncio.ensure_future(stop.wait())
+        stopping: asyncio.Future[Any] = asyncio.ensure_future(stop.wait())
         try:
             await asyncio.wait([foreman.started, stopping], return_when=asyncio.FIRST_COMPLETED)
             if not stop.is_set():

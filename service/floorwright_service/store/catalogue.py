@@ -131,7 +131,7 @@ class Catalogue:
             connection.execute(jobs.delete().where(jobs.c.number.in_(old.limit(2000))))
 
     def census(self) -> tuple[dict[tuple[str, int], int], float]:
-        """Of all tenants: the jobs by kind and state, and how long the oldest has waited to start."""
+        """Of all tenants: the jobs by kind and state, and the longest wait for a start."""
         query = sa.select(jobs.c.kind, jobs.c.state, sa.func.count())
         waiting = sa.select(NOW - sa.func.min(jobs.c.created))
         with self._database.reading() as connection:

@@ -107,7 +107,7 @@ class Leases:
             _charge(connection, row)
 
     def recover(self, dead_owner: str = "") -> list[str]:
-        """Requeues the jobs whose owners have gone silent or are known to be dead. Returns their ids."""
+        """Requeues the jobs whose owners are silent or known to be dead. Returns their ids."""
         lost = jobs.c.owner == dead_owner if dead_owner else jobs.c.lease_ends < NOW
         query = jobs.select().where(jobs.c.state == RUNNING, lost).order_by(jobs.c.number)
         reason = "Ray or its dispatcher died" if dead_owner else "its gateway stopped answering"

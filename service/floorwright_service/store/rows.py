@@ -100,7 +100,7 @@ def append_event(
     result: Result | None = None,
     **columns: Any,
 ) -> Row:
-    """Adds an event, brings the job's row in line with it, and returns that row. It must be locked."""
+    """Adds an event, brings the job's locked row in line with it, and returns that row."""
     sequence, layout = row.last_sequence + 1, None
     event = JobEvent(sequence=sequence, type=event_type, state=state, result=result)
     if result is not None:

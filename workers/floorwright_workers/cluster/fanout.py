@@ -24,6 +24,7 @@ _GRACE_SECONDS = 0.6
 # How long lanes that are ready wait for the others, which a shared cluster may never start.
 _STRAGGLER_SECONDS = 3.0
 _LAUNCHES_A_LANE = 3
+_SILENCE_SECONDS = 1.5  # that Ray may keep while all is well
 _INLINE_BYTES = 50_000  # a larger job goes through Ray's object store
 _EXPLAINING_SECONDS = 10.0
 
@@ -61,7 +62,8 @@ class Fanout:
         cancelled: asyncio.Event,
     ) -> None:
         self.progress = known
-        self._hub, self._on_progress = cluster.hub, on_progress
+        self._cluster, self._hub, self._on_progress = cluster, cluster.hub, on_progress
+        self._earlier, self._idle_since, self._ready = known.seconds, math.inf, 0
         self._id = uuid.uuid4().hex
         self._work = options.work_limit if options.HasField("work_limit") else None
         self._gap_limit = options.gap_limit if options.HasField("gap_limit") else limits.OPTIMAL_GAP
@@ -93,6 +95,11 @@ class Fanout:
         """The job's solve time, earlier attempts included."""
         return self.progress.seconds if self._zero is None else time.monotonic() - self._zero
 
+    def useful_seconds(self) -> float:
+        """Without the time since all its lanes died, or since Ray stopped answering."""
+        silence = max(0.0, time.monotonic() - self._cluster.seen_at - _SILENCE_SECONDS)
+        return min(self._idle_since, max(self._earlier, self.seconds() - silence))
+
     async def run(self) -> Limit.ValueType:
         """Returns the limit that ended the run. Afterwards, even on error, `progress` is final."""
         if sum(map(len, self._job)) > _INLINE_BYTES:
@@ -116,11 +123,17 @@ class Fanout:
             listener.cancel()
             cancelled.cancel()
             await self._stop(lanes)
+            lanes_ended = lanes.done() and self._idle_since == math.inf
         standing = self.progress.standing
         if standing.bound == math.inf and not standing.reason:
             await self._explain()
         if standing.is_settled(self._gap_limit):
             return Limit.LIMIT_NONE if standing.is_settled(limits.OPTIMAL_GAP) else Limit.LIMIT_GAP
+        is_cut_short = (
+            self.useful_seconds() < min(self.seconds(), self._time_limit) - _SILENCE_SECONDS
+        )
+        if is_cut_short and self._ending.result() == Limit.LIMIT_TIME and not lanes_ended:
+            raise ConnectionError("its workers were gone for much of its time")
         if len(self._failures) >= len(self._lanes) and not standing.incumbent:
             raise EnginesFailedError("; ".join(dict.fromkeys(self._failures)))
         return self._ending.result()
@@ -175,6 +188,8 @@ class Fanout:
                     break
                 except ray.exceptions.RayError as error:
                     if not self._ending.done():
+                        if len(self._tasks) == 1:
+                            self._idle_since = min(self._idle_since, self.seconds())
                         self._learn(Standing(warnings=(f"a worker died ({type(error).__name__})",)))
                     continue
                 finally:
@@ -194,6 +209,8 @@ class Fanout:
         try:
             while not (bulletin := await self._next_bulletin(seen)).stopped:
                 seen = bulletin.version
+                if bulletin.ready > self._ready:
+                    self._ready, self._idle_since = bulletin.ready, math.inf
                 if bulletin.ready >= self._awaited:
                     self._start_clock()
                 elif bulletin.ready and straggler_timer is None:

@@ -38,6 +38,9 @@ class Hub:
     def __init__(self) -> None:
         self._runs: dict[str, _Run] = {}
 
+    async def ping(self) -> None:
+        return
+
     async def open(self, run_id: str, standing: Standing) -> None:
         self._runs[run_id] = _Run(Bulletin(standing=standing))
 

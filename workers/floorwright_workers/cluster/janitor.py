@@ -6,7 +6,7 @@ Most of Ray dies with its owner, but its agents linger for a minute, and its fol
 import shutil
 import subprocess
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -15,6 +15,12 @@ import psutil
 
 def descendants() -> set[psutil.Process]:
     return set(psutil.Process().children(recursive=True))
+
+
+def end(processes: Iterable[psutil.Process]) -> None:
+    for process in processes:
+        with suppress(psutil.Error):
+            process.kill()
 
 
 @contextmanager
@@ -35,9 +41,7 @@ def _await_the_owners_end(folder: str, pids: list[str]) -> None:
         with suppress(psutil.Error):
             processes.append(psutil.Process(int(pid)))
     sys.stdin.read()
-    for process in processes:
-        with suppress(psutil.Error):
-            process.kill()
+    end(processes)
     shutil.rmtree(folder, ignore_errors=True)
 
 

@@ -1,5 +1,7 @@
 """A driver's hold on its Ray cluster. Ray must be connected."""
 
+import asyncio
+import time
 from typing import Any
 
 import ray
@@ -14,21 +16,24 @@ _MOST_CPUS_ASKED = 4096
 class Cluster:
     def __init__(self) -> None:
         context = ray.get_runtime_context()
-        # Every driver of a cluster sees the same first node, and a restarted cluster has another.
-        head = [
-            node["NodeID"] for node in ray.nodes() if "node:__internal_head__" in node["Resources"]
-        ]
-        self.id: str = min(head, default="")
+        nodes: Any = ray.nodes
+        heads = (one["NodeID"] for one in nodes() if "node:__internal_head__" in one["Resources"])
+        self.id: str = min(heads, default="")  # a restarted cluster has another
         beside_the_driver = NodeAffinitySchedulingStrategy(context.get_node_id(), soft=True)
         actor: Any = ray.remote(num_cpus=0, max_restarts=-1)(Hub)
         self.hub = actor.options(
             max_concurrency=100_000,  # each lane holds a call open
             scheduling_strategy=beside_the_driver,
         ).remote()
+        self.seen_at = 0.0  # when it was last known to be alive
         self._asked: int | None = None
 
-    def cpus(self) -> int:
-        resources: dict[str, float] = ray.cluster_resources()
+    async def cpus(self) -> int:
+        """Answers only if both Ray and the hub do."""
+        asked = time.monotonic()
+        await self.hub.ping.remote()
+        resources: dict[str, float] = await asyncio.to_thread(ray.cluster_resources)
+        self.seen_at = asked
         return int(resources.get("CPU", 0))
 
     def ask_for(self, cpus: int) -> None:

@@ -59,6 +59,7 @@ def connected(address: str = "", cpus: int = 0) -> Iterator[None]:
     """Connects this process to the cluster at `address`, or to a Ray of its own with `cpus`.
 
     Enter this on the main thread: a local Ray's processes die with the thread that started them.
+    Leaving it kills that Ray, which takes seconds less than asking it to stop; so exit at once.
     """
     if "ray" in sys.modules:
         raise RuntimeError("Ray was imported before its settings were made")
@@ -69,8 +70,8 @@ def connected(address: str = "", cpus: int = 0) -> Iterator[None]:
             _knock(address)
         import ray
 
-        stack.callback(ray.shutdown)
         if folder is None:
+            stack.callback(ray.shutdown)
             ray.init(address, logging_level=logging.ERROR, log_to_driver=False)
         else:
             earlier = janitor.descendants()
@@ -85,6 +86,7 @@ def connected(address: str = "", cpus: int = 0) -> Iterator[None]:
                 _temp_dir=str(folder),
             )
             stack.enter_context(janitor.standing_by(janitor.descendants() - earlier, folder))
+            stack.callback(lambda: janitor.end(janitor.descendants() - earlier))
         yield
 
 

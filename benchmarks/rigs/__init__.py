@@ -1,0 +1,1 @@
+"""Real gateways, Ray clusters and PostgreSQL on loopback, for the benchmarks and the tests."""
