@@ -14,6 +14,7 @@ import ray
 from floorwright import limits
 from floorwright.v1 import Limit, Problem, SolveOptions
 from floorwright_workers.cluster.hub import Bulletin
+from floorwright_workers.cluster.link import PAUSE
 from floorwright_workers.cluster.resources import Cluster
 from floorwright_workers.cluster.task import Order, explain_infeasibility, run_lane
 from floorwright_workers.kinds import portfolio_of
@@ -179,10 +180,11 @@ class Fanout:
             for _ in range(_LAUNCHES_A_LANE):
                 if self._ending.done():
                     break
-                task = _remote_lane.remote(self._hub, self._job, order)
+                left = self._time_limit - self.seconds() if self._awaited == 1 else None
+                task = _remote_lane.remote(self._hub, self._job, replace(order, seconds=left))
                 self._tasks.add(task)
                 try:
-                    standing, errors, ran_out = await task
+                    standing, errors, ran_out, seconds = await task
                 except ray.exceptions.RayTaskError as error:
                     self._fail(f"a worker failed: {type(error.cause).__name__}: {error.cause}")
                     break
@@ -194,6 +196,9 @@ class Fanout:
                     continue
                 finally:
                     self._tasks.discard(task)
+                self._idle_since = math.inf
+                if not self._ending.done():
+                    self._start_clock(seconds)
                 self._learn(standing)
                 self._ran_out |= ran_out
                 if errors:
@@ -207,17 +212,18 @@ class Fanout:
         seen, loop = -1, asyncio.get_running_loop()
         straggler_timer = None
         try:
+            await asyncio.sleep(PAUSE * (self._awaited == 1))
             while not (bulletin := await self._next_bulletin(seen)).stopped:
                 seen = bulletin.version
                 if bulletin.ready > self._ready:
                     self._ready, self._idle_since = bulletin.ready, math.inf
                 if bulletin.ready >= self._awaited:
-                    self._start_clock()
+                    self._start_clock(bulletin.head_start * (self._awaited == 1))
                 elif bulletin.ready and straggler_timer is None:
                     straggler_timer = loop.call_later(_STRAGGLER_SECONDS, self._start_clock)
                 self.progress = replace(self.progress, compiling=bulletin.compiling)
                 self._learn(bulletin.standing)
-                await asyncio.sleep(0.01 if self._zero else 0)
+                await asyncio.sleep(PAUSE / 2 if self._zero else 0)
         finally:
             if straggler_timer:
                 straggler_timer.cancel()
@@ -227,11 +233,12 @@ class Fanout:
         bulletin: Bulletin = await self._hub.next_bulletin.remote(self._id, seen)
         return bulletin
 
-    def _start_clock(self) -> None:
+    def _start_clock(self, head_start: float = 0.0) -> None:
         if self._zero is None:
-            self._zero = time.monotonic() - self.progress.seconds
-            left = self._time_limit - self.progress.seconds
-            self._hub.start_clock.remote(self._id, left)
+            self._zero = time.monotonic() - self.progress.seconds - head_start
+            left = self._time_limit - self.seconds()
+            if self._awaited > 1:
+                self._hub.start_clock.remote(self._id, left)
             if left < math.inf:
                 timer = asyncio.get_running_loop().call_later(left, self._end, Limit.LIMIT_TIME)
                 self._ending.add_done_callback(lambda _: timer.cancel())

@@ -17,6 +17,7 @@ class Bulletin:
     compiling: bool = False
     ready: int = 0  # lanes that have loaded their engines
     seconds_left: float | None = None  # None until the clock starts; relative, as clocks differ
+    head_start: float = 0.0  # until then, how long the first lane has been ready
     stopped: bool = False
 
 
@@ -24,6 +25,7 @@ class Bulletin:
 class _Run:
     bulletin: Bulletin
     changed: asyncio.Event = field(default_factory=asyncio.Event)
+    began: float = math.inf
     deadline: float | None = None
 
     def revise(self, bulletin: Bulletin) -> None:
@@ -52,8 +54,9 @@ class Hub:
         if run := self._runs.get(run_id):
             run.revise(replace(run.bulletin, compiling=True))
 
-    async def report_ready(self, run_id: str) -> None:
+    async def report_ready(self, run_id: str, head_start: float) -> None:
         if run := self._runs.get(run_id):
+            run.began = min(run.began, time.monotonic() - head_start)
             run.revise(replace(run.bulletin, ready=run.bulletin.ready + 1))
 
     async def start_clock(self, run_id: str, seconds: float = math.inf) -> None:
@@ -76,5 +79,5 @@ class Hub:
         if run.bulletin.version <= seen:
             await run.changed.wait()
         if run.deadline is None:
-            return run.bulletin
+            return replace(run.bulletin, head_start=max(0.0, time.monotonic() - run.began))
         return replace(run.bulletin, seconds_left=run.deadline - time.monotonic())

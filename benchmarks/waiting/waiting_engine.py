@@ -1,0 +1,35 @@
+"""An engine that only waits. It posts as many incumbents a second as its job's first flow says.
+
+Each costs the time at which it was posted, so a watcher can tell how late it comes.
+"""
+
+import time
+
+from floorwright.v1 import Layout, Problem, Report
+from floorwright_workers.board import Board
+from floorwright_workers.budget import Budget
+
+
+def warm_up() -> None:
+    return
+
+
+def prepare(problem: Problem) -> Problem:
+    return problem
+
+
+def plain_infeasibility(problem: Problem) -> str:
+    return ""
+
+
+def open_board(problem: Problem, start: Layout | None, board: Board) -> None:
+    return
+
+
+def wait(problem: Problem, budget: Budget, seed: int, board: Board) -> None:
+    layout, rate = Layout(), problem.flows[0].amount
+    for machine in problem.slot_layout.machines:
+        layout.placements.add(id=machine.id, slot=machine.id)
+    while not budget.is_over():
+        board.revise(layout, time.time(), Report())
+        time.sleep(min(budget.left, 1 / rate if rate else budget.left))

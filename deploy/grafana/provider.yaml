@@ -1,0 +1,5 @@
+apiVersion: 1
+providers:
+  - name: floorwright
+    type: file
+    options: {path: /var/lib/floorwright}
