@@ -2,6 +2,7 @@
 
 import argparse
 import asyncio
+import gc
 import random
 import statistics
 import tempfile
@@ -53,6 +54,7 @@ def main() -> None:
 async def _ask(
     address: str, ids: list[str], clients: int, seconds: float, pause: float
 ) -> list[float]:
+    gc.freeze()  # the clients' own pauses are not the gateway's
     waits: list[float] = []
     begin = time.monotonic() + 1
 

@@ -1,6 +1,7 @@
 """Wires the gateway together and runs it."""
 
 import asyncio
+import gc
 import signal
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -90,6 +91,7 @@ async def _serve(
             if not stop.is_set():
                 await foreman.started
                 await caretaker.publish()
+                gc.freeze()  # or each full collection stops all RPCs for a tenth of a second
                 on_ready(replace(settings, listen=listen, metrics=pages))
                 await asyncio.wait([dispatching, stopping], return_when=asyncio.FIRST_COMPLETED)
         finally:

@@ -71,6 +71,10 @@ class Hub:
         run.revise(replace(run.bulletin, stopped=True))
         return run.bulletin.standing
 
+    async def wait_until_closed(self, run_id: str) -> None:
+        while run := self._runs.get(run_id):
+            await run.changed.wait()
+
     async def next_bulletin(self, run_id: str, seen: int) -> Bulletin:
         """Waits for a version after `seen`."""
         run = self._runs.get(run_id)

@@ -3,6 +3,7 @@
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import ray
@@ -20,7 +21,7 @@ class Link:
         self.deadline = 0.0
         self._hub, self._run_id = hub, run_id
         self._may_begin, self._closed = threading.Event(), threading.Event()
-        self._lock = threading.Lock()
+        self._lock, self._sending = threading.Lock(), threading.Lock()
         self._unsent: Standing | None = None
 
     @property
@@ -47,10 +48,12 @@ class Link:
         self._may_begin.wait()
 
     def _send(self) -> None:
-        if not self._closed.wait(PAUSE):
-            with self._lock:
-                news, self._unsent = self._unsent, None
-            self._hub.post.remote(self._run_id, news)
+        """One post at a time, so that a hub that falls behind gets fewer and not a backlog."""
+        with self._sending, suppress(ray.exceptions.RayError):
+            if not self._closed.wait(PAUSE):
+                with self._lock:
+                    news, self._unsent = self._unsent, None
+                self._hub.post.remote(self._run_id, news).future().result()
 
     def _listen(self, receive: Callable[[Standing], None], began: float) -> None:
         seen, has_begun = -1, self._may_begin.is_set()
@@ -58,7 +61,9 @@ class Link:
             if self._closed.wait(PAUSE * has_begun):
                 return
             self._hub.report_ready.remote(self._run_id, (time.monotonic() - began) * has_begun)
-            while True:
+            if has_begun:  # it is alone, so all news is its own
+                self._hub.wait_until_closed.remote(self._run_id).future().result()
+            while not has_begun:
                 # Not ray.get: a task that blocks in it lends its CPU to other tasks.
                 request = self._hub.next_bulletin.remote(self._run_id, seen)
                 bulletin: Bulletin = request.future().result()
