@@ -9,6 +9,7 @@ import pytest
 import floorwright
 from floorwright import InvalidInputError, limits
 from floorwright.formats import to_job_file
+from floorwright.v1 import Rect
 
 TABLES = Path(__file__).parent.parent / "tables"
 SIZES = [(8, 6), (4.5, 3), (5, 3.5), (6, 4), (7.5, 5), (8, 5)]
@@ -108,6 +109,8 @@ def test_files_as_people_save_them_give_the_same_flows(read, seed):
         "Saw,Weld,Paint\nSaw,0,3,0\nWeld,0,0,4\nPaint,0,0,0\n",
         "Saw,Weld,Paint\n0,3,0\n0,0,4\n0,0,0\n",
         "Paint,Weld,From,Remarks\n,3,Saw,new\n4,,Weld,\n",
+        "To \\ From,Saw,Weld,Paint\nSaw,,,\nWeld,3,,\nPaint,,4,\n",
+        "Part,Qty,Route,Machine\nTotal Care,3,Saw>Weld>Paint,Weld\n# 12,1,Weld>Paint,Paint\n",
         "Saw,0,3,0\nWeld,0,0,4\nPaint,0,0,0\n",
         ",Paint,Weld,Saw\nPaint,x\nWeld,4,x\nSaw,,3,x\n",
         ",,,,,\n,,,3,,\n,,,,,\n,,,,4,\n,,,,,\n,,,,,\n",
@@ -155,6 +158,10 @@ def test_a_closeness_chart_becomes_flows_and_clearances(read):
         ({"flows": "from;to;amount\nSaw;Weld;4,5\nSaw;Paint;2,000\n"}, "may be 2 or 2000"),
         ({"items": "id,w,h\nЩит,1,1\n".encode("cp1251")}, "name its --encoding"),
         ({"items": "id,w,h\nFräse,1,1\n".encode() + b"\xff,1,1"}, "line 3: byte 0xff"),
+        ({"flows": "Product,Route,Qty\nA,Saw > Weld,1,200\n"}, "lies beyond the headings"),
+        ({"items": "No,Name,Width,Length\n1,Saw,4,5,3\n"}, "lies beyond the headings"),
+        ({"flows": "From,To,Trips/day,Weight (kg)\nSaw,Weld,10,500\n"}, "may be the amount"),
+        ({"items": "Name,Width (ft),Length (m),X,Y\na,1,1,1,1\n"}, "units ft and m"),
         ({"flows": "from,to,amount\n"}, "holds no flow"),
         ({"flows": "from,to,amount\nSaw,Weld,-3\n"}, '"-3" is negative'),
         ({"flows": "from,to,amount\nSaw,Weld\n"}, "the amount is missing"),
@@ -218,6 +225,42 @@ def test_units_in_headings_cells_and_the_floor_are_converted(read):
     assert (unit.id, unit.width, unit.height, problem.length_unit) == ("a", 3, 10, "ft")
     assert read(items="name,area\n,cm²\na,2\n", unit="mm").block_layout.departments[0].area == 200
     assert read(items="name,area [m²]\na,2\n", unit="mm").block_layout.departments[0].area == 2e6
+
+
+@pytest.mark.parametrize(
+    "flows",
+    [
+        "1,2,3\n2,3,4\n",
+        "Mistä,Mihin,Määrä\n1,2,3\n2,3,4\n",
+        ",1,2,3\n1,0,3,0\n2,0,0,4\n3,0,0,0\n",
+        "0,3,0,0\n0,0,4,0\n0,0,0,0\n0,0,0,0\n",
+    ],
+)
+def test_numbers_that_are_names_are_no_amounts(read, flows):
+    items = "id,area\n1,5\n2,5\n3,5\n4,5\n"
+    assert flows_of(read(flows, items)) == [("1", "2", 3), ("2", "3", 4)]
+
+
+@pytest.mark.parametrize(
+    ("items", "options"),
+    [
+        ("Machine dimensions\nName,Width,Length,X,Y\nSaw,4,3,0,0\n", {}),
+        (",Size,,Position,\nName,Width,Length,X,Y\nSaw,4,3,0,0\n", {}),
+        ("Name,Size X,Size Y,Centre X,Centre Y,Operator count,Power W\nSaw,4,3,2,1.5,2,9\n", {}),
+        ("Machines (all in mm)\nName,w,h,x,y\nSaw,4000,3000,0,0\n", {}),
+        ("Name,Width (cm),Length,x,y\nSaw,400,300,0,0\n", {}),
+        ("Name,w,h,x,y,Unit\nSaw,400,300,0,0,cm\n", {}),
+        (
+            "Saw,a,4,3,0,0\n",
+            {"columns": {"id": "A", "width": "C", "height": "D", "x": "E", "y": "F"}},
+        ),
+    ],
+)
+def test_titles_and_lookalike_headings_do_not_mislead(read, items, options):
+    problem = read(items=items, floor="40.000x25.000mm", unit="m", decimal="comma", **options)
+    (saw,) = problem.current.placements
+    assert (saw.id, saw.rects[0], problem.floor.width) == ("Saw", Rect(width=4, height=3), 40)
+    assert problem.HasField("equipment_layout")
 
 
 ROUTE = "product,demand,route\np,3,a > b\n"

@@ -51,7 +51,10 @@ class Store:
         )
 
     def claim(self, cpus=1, owner="me", cluster="c", most=0):
-        return self.queue.claim(Capacity(owner, cluster, cpus, most)).claimed
+        outcome = self.queue.claim(Capacity(owner, cluster, cpus, most))
+        return outcome.claimed + (
+            self.claim(cpus, owner, cluster, most) if outcome.has_more else []
+        )
 
     def run_one(self):
         (claimed,) = self.claim()
@@ -183,6 +186,24 @@ def test_a_single_job_asks_a_study_to_give_way(store):
     store.submit()
     assert store.queue.claim(Capacity("me", "c", 4)).wanted == 2
     assert store.queue.demand("c") == 51
+
+
+def test_a_job_waits_for_the_cpus_that_it_names_and_a_tenant_above_its_share_gives_way(store):
+    store.start_study(50)
+    store.leases.finish(store.claim(4)[0].claim, SUCCEEDED, FOUND)
+    store.submit(cpus=4)
+    outcome = store.queue.claim(Capacity("me", "c", 4))
+    assert (outcome.claimed, outcome.wanted) == ([], 3)
+    assert [one.cpus for one in store.claim(4, cluster="other")] == [4]
+    store.submit("b")
+    outcome = store.queue.claim(Capacity("me", "other", 4))
+    assert (outcome.wanted, outcome.load.over_share()) == (2, {"a"})
+
+
+def test_a_study_ends_while_another_has_runs_left(store):
+    short, _ = store.start_study(1), store.start_study(50, "b")
+    store.run_one(), store.run_one()
+    assert store.studies.get("a", short.id).state == SUCCEEDED
 
 
 def test_a_full_queue_refuses_only_its_tenant(store):

@@ -13,8 +13,8 @@ from floorwright.units import METRES
 ITEM_ROLES = {
     "id": "id name item machine department dept unit equipment facility station workcentre "
     "workcenter workstation resource code label bezeichnung maschine abteilung nom nombre",
-    "width": "width w breite largeur ancho",
-    "length": "length l len länge laenge longueur largo",
+    "width": "width w sizex xsize breite largeur ancho",
+    "length": "length l sizey ysize len länge laenge longueur largo",
     "depth": "depth d tiefe profondeur",
     "height": "height h höhe hoehe hauteur alto",
     "size": "size dimensions footprint",
@@ -22,6 +22,8 @@ ITEM_ROLES = {
     "machines": "machines count machinecount numberofmachines noofmachines quantity qty anzahl",
     "x": "x xpos posx xposition positionx currentx left",
     "y": "y ypos posy yposition positiony currenty bottom",
+    "centre_x": "centrex centerx xcentre xcenter midx cx",
+    "centre_y": "centrey centery ycentre ycenter midy cy",
     "rotation": "rotation angle",
     "fixed": "fixed fix locked pinned fest",
     "move_cost": "movecost movingcost costofmoving costtomove relocationcost",
@@ -36,7 +38,7 @@ FLOW_ROLES = {
     "from": "from source origin von quelle de",
     "to": "to target destination dest nach ziel vers",
     "amount": "amount volume flow quantity qty demand trips loads intensity frequency count weight "
-    "pallets units rating closeness relationship menge bedarf",
+    "moves pcs pieces pallets units rating closeness relationship menge bedarf",
     "product": "product part partno partnumber article sku job family produkt artikel teil",
     "route": "route routing path sequence arbeitsplan",
     "step": "step op operation opno seq sequence order vorgang",
@@ -53,6 +55,36 @@ _UNIT_WORDS = {
 }
 _UNITS = {word: unit for unit, words in _UNIT_WORDS.items() for word in words.split()}
 _BRACKETS = re.compile(r"[(\[]([^)\]]*)[)\]]")
+_LETTERS = re.compile("[A-Z]{1,2}")
+# Before a role's word, these leave its meaning as it is. `Ceiling height` is no height of ours.
+_QUALIFIERS = {
+    *[
+        "machine",
+        "equipment",
+        "item",
+        "department",
+        "dept",
+        "facility",
+        "station",
+        "unit",
+        "footprint",
+        "floor",
+    ],
+    *[
+        "current",
+        "required",
+        "overall",
+        "total",
+        "annual",
+        "yearly",
+        "monthly",
+        "weekly",
+        "daily",
+        "material",
+        "process",
+    ],
+    *["product", "part", "production", "closeness", "operation", "number", "of"],
+}
 _LINES_OF_TITLE = 60
 
 
@@ -85,24 +117,27 @@ class Headings:
             names = (quoted(cleaned(table.cell(self.row, at))) for at in others[:20])
             table.note(f"not used: {', '.join(names)}")
 
-    def body(self, table: Table, is_name: Callable[[str], bool]) -> Iterator[int]:
-        """The rows of data: not totals, repeated headings, or remarks below a blank row."""
+    def body(
+        self, table: Table, is_data: Callable[[int], bool], spills: bool = False
+    ) -> Iterator[int]:
+        """The rows of data: not totals, repeated headings, or remarks below a blank row.
+
+        `is_data` vouches for a row that looks like one of those.
+        """
         previous, heading = self.row, table.rows[self.row] if self.row >= 0 else None
         for row in table.filled(self.row + 1):
             cells = table.rows[row]
             first = next((folded(cell) for cell in cells if not is_blank(cell)), "")
             is_apart, previous = row > previous + 1, row
-            if is_name(first):
-                if heading and len(cells) > len(heading) and table.used(row)[-1] >= len(heading):
-                    text = "lies beyond the headings; does a number hold the separator?"
-                    raise table.fault(row, table.used(row)[-1], text)
-                yield row
-            elif is_total(first) or (
-                is_apart and len(table.used(row)) == 1 and not is_numeric(first)
-            ):
+            is_remark = is_apart and len(table.used(row)) == 1 and not is_numeric(first)
+            if (is_total(first) or is_remark) and not is_data(row):
                 table.note(f"row {row + 1}, {quoted(first)}, is left out")
                 previous = -2
             elif first and cells != heading:
+                is_longer = heading and not spills and len(cells) > len(heading)
+                if heading and is_longer and table.used(row)[-1] >= len(heading):
+                    text = "lies beyond the headings; does a number hold the separator?"
+                    raise table.fault(row, table.used(row)[-1], text)
                 yield row
 
 
@@ -122,29 +157,50 @@ def find_headings(
     given: Mapping[str, str],
     suffices: Callable[[Headings], bool],
 ) -> Headings | None:
-    """`given` has the user's heading, or the column's letter, for some roles."""
+    """`given` has the user's heading, or the column's letter, for some roles.
+
+    A title may look like a heading too, so of the rows that suffice, that with most roles is taken.
+    """
     given = {role: heading for role, heading in given.items() if role in roles}
-    for row in islice(table.filled(), _LINES_OF_TITLE):
+    rows = list(islice(table.filled(), _LINES_OF_TITLE))
+    texts = {cleaned(cell) for row in rows[:5] for cell in table.rows[row][:200]}
+    letters = {
+        role: name for role, name in given.items() if _LETTERS.fullmatch(name) and name not in texts
+    }
+    candidates: list[Headings] = []
+    for row in rows:
         found: dict[str, list[Column]] = {}
         named: dict[str, list[Column]] = {}
-        used = table.used(row)[:200]
-        texts = {folded(table.cell(row, at)) for at in used}
-        for at in used:
+        for at in table.used(row)[:200]:
             heading = cleaned(table.cell(row, at))
             key, unit = _parts(heading)
-            column = Column(at, heading, unit)
             chosen = [
                 role
                 for role, name in given.items()
-                if folded(name) in (folded(heading), key)
-                or (name == column_name(at) and folded(name) not in texts and len(used) > 1)
+                if (
+                    name == column_name(at)
+                    if role in letters
+                    else folded(name) in (folded(heading), key)
+                )
             ]
-            for role in chosen:
-                named.setdefault(role, []).append(column)
-            for role in [] if chosen else _roles_of(key, roles):
-                found.setdefault(role, []).append(column)
-        if named.keys() == given.keys() and suffices(headings := Headings(row, found | named)):
-            return _with_units_below(table, headings)
+            for role in chosen or _roles_of(key, roles):
+                (named if chosen else found).setdefault(role, []).append(Column(at, heading, unit))
+        if named.keys() != given.keys():
+            continue
+        if letters and any(is_numeric(named[role][0].heading) for role in letters):  # it is data
+            bare = {
+                role: [Column(named[role][0].index, f"column {name}", "")]
+                for role, name in letters.items()
+            }
+            candidates += (
+                [Headings(-1, bare)] if suffices(Headings(-1, bare)) and not candidates else []
+            )
+            break
+        if suffices(headings := Headings(row, found | named)):
+            candidates.append(headings)
+    if candidates:
+        best = max(candidates, key=lambda one: len(one.by_role))
+        return _with_units_below(table, best) if best.row >= 0 else best
     if given:
         wanted = ", ".join(map(quoted, given.values()))
         raise table.fault(
@@ -187,10 +243,11 @@ def _parts(heading: str) -> tuple[str, str]:
 
 
 def _roles_of(key: str, roles: Mapping[str, str]) -> list[str]:
-    """The whole heading decides, or else one word of it: `Machine width`, `From dept`."""
-    words = re.findall(r"[^\W_]+", key)
+    """The whole heading decides, or else its main word: `Machine width`, `Trips/day`."""
+    words = re.findall(r"[^\W_]+", key.replace("/", " per ").replace("#", " number "))
     leads = words[:1] in (["from"], ["to"]) or words[1:2] in (["per"], ["no"], ["number"])
-    for word in ("".join(words), *(words[:1] if leads else words[-1:])):
+    main = words[:1] if leads else words[-1:] if set(words[:-1]) <= _QUALIFIERS else []
+    for word in ("".join(words), *main):
         if found := [role for role, names in roles.items() if word in names.split()]:
             return found
     return []

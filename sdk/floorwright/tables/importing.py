@@ -58,7 +58,7 @@ def import_problem(
     kind = next((name for name in FORMS if name in (kind, f"{kind}_layout")), kind)
     _validate_options(kind, unit, columns, decimal, weights, apart)
     problem = Problem(name=printable(Path(items).stem))
-    _set_floor(problem, floor, unit, notes)
+    _set_floor(problem, floor, unit, _DECIMALS[decimal], notes)
 
     def table(path: _File, sheet: str) -> Table:
         return read_table(os.fspath(path), sheet, encoding, _DECIMALS[decimal], notes)
@@ -118,7 +118,7 @@ def _validate_options(
 
 
 def _set_floor(
-    problem: Problem, floor: str | tuple[float, float], unit: str, notes: list[str]
+    problem: Problem, floor: str | tuple[float, float], unit: str, decimal: str, notes: list[str]
 ) -> None:
     problem.length_unit = unit or DEFAULT_UNIT
     if isinstance(floor, tuple):
@@ -129,7 +129,7 @@ def _set_floor(
         if not (found and stated) or (found[2] and length_unit(found[2]) != stated):
             raise refusal("--floor", f"{quoted(floor)} is no size such as 40x25 or 130x80ft")
         problem.length_unit = unit or stated
-        sides = Table("--floor", [[found[1], found[3]]], notes, "", True, (0, (0, 1)))
+        sides = Table("--floor", [[found[1], found[3]]], notes, decimal, True, (0, (0, 1)))
         problem.floor.width, problem.floor.height = (
             converted(sides.number(0, at, "the side"), stated, problem.length_unit) for at in (0, 1)
         )

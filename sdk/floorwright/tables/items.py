@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice
 
 from floorwright import limits
@@ -13,7 +13,16 @@ from floorwright.tables.table import Cell, Table, cleaned, column_name, folded, 
 from floorwright.units import converted
 
 _SIDES = ("width", "length", "depth", "height")
-_POWERS = {"width": 1, "height": 1, "x": 1, "y": 1, "min_side": 1, "area": 2}
+_POWERS = {
+    "width": 1,
+    "height": 1,
+    "x": 1,
+    "y": 1,
+    "centre_x": 1,
+    "centre_y": 1,
+    "min_side": 1,
+    "area": 2,
+}
 _WORDS = ("slot", "bay", "pickup_side")
 _SECONDS = {
     "": 1,
@@ -65,15 +74,23 @@ def read_items(
     def suffices(found: Headings) -> bool:
         roles = found.by_role.keys()
         has_shape = len(roles & set(_SIDES)) > 1 or bool(roles & {"area", "size"})
-        return has_shape or roles >= {"x", "y"} or (not needs_sizes and "id" in roles)
+        return (
+            has_shape
+            or roles >= {"x", "y"}
+            or roles >= {"centre_x", "centre_y"}
+            or (not needs_sizes and "id" in roles)
+        )
 
     headings = find_headings(table, ITEM_ROLES, given, suffices) or _without_headings(table)
     columns = _columns(table, headings, mentioned)
     headings.tell(table, "a list of items", columns)
+    columns = _with_units(table, headings, columns, unit)
     table.numeric = headings.row + 1, [one.index for role, one in columns.items() if role != "id"]
     items = Items(table, columns, [])
     first_rows: dict[str, int] = {}
-    for row in headings.body(table, mentioned.__contains__):
+    for row in headings.body(
+        table, lambda row: folded(table.cell(row, columns["id"].index)) in mentioned
+    ):
         name = cleaned(table.cell(row, columns["id"].index))
         if not name:
             raise table.fault(row, columns["id"].index, "the item's name is missing")
@@ -91,6 +108,32 @@ def read_items(
         if role in (*_POWERS, "size") and length_unit(column.unit) not in (None, unit):
             table.note(f"{quoted(column.heading)} is converted into {unit}")
     return items
+
+
+def _with_units(
+    table: Table, headings: Headings, columns: dict[str, Column], unit: str
+) -> dict[str, Column]:
+    """A length without a unit is in the one that the title, a neighbour or a column names."""
+    lengths = {role: one for role, one in columns.items() if role in (*_POWERS, "size")}
+    if all(one.unit for one in lengths.values()):
+        return columns
+    titles = " ".join(folded(cell) for row in table.rows[: max(0, headings.row)] for cell in row)
+    words = [one.unit for one in lengths.values()] + re.findall(
+        r"(?:\bin |[(\[])([a-z]+)\b", titles
+    )
+    for column in headings.by_role.get("id", ()):
+        own = {folded(table.cell(row, column.index)) for row in table.filled(headings.row + 1)}
+        words += own if column != columns["id"] and all(map(length_unit, own)) else ()
+    stated = set(filter(None, map(length_unit, words)))
+    if len(stated) > 1:
+        text = (
+            f"names the units {' and '.join(sorted(stated))}; give one in each heading of a length"
+        )
+        raise table.fault(headings.row, None, text)
+    assumed = min(stated, default=unit)
+    if assumed != unit:
+        table.note(f"lengths that name no unit are in {assumed} too")
+    return columns | {role: replace(one, unit=one.unit or assumed) for role, one in lengths.items()}
 
 
 def _without_headings(table: Table) -> Headings:

@@ -9,7 +9,7 @@ from floorwright.tables.items import Item, Items
 from floorwright.units import converted
 from floorwright.v1 import AisleLayout, BlockLayout, Position, Problem, Rect
 
-_PLACE = ("x", "y", "rotation", "fixed")
+_PLACE = ("x", "y", "centre_x", "centre_y", "rotation", "fixed")
 _ASPECT_RATIO = 4.0
 _AISLE_METRES, _VEHICLE_METRES, _METRES_A_SECOND = 3.0, 1.5, 1.5
 
@@ -51,7 +51,11 @@ def _size(items: Items, item: Item) -> tuple[float, float]:
 
 
 def _position(items: Items, item: Item) -> Position | None:
-    numbers = item.numbers
+    """Its lower left corner; for a slot, which has no size, its centre."""
+    numbers, turned = dict(item.numbers), bool(item.numbers.get("rotation", 0) % 180)
+    for axis, side in zip("xy", ("width", "height")[:: -1 if turned else 1], strict=True):
+        if f"centre_{axis}" in numbers:
+            numbers.setdefault(axis, numbers[f"centre_{axis}"] - numbers.get(side, 0.0) / 2)
     if "x" in numbers and "y" in numbers:
         return Position(
             x=numbers["x"], y=numbers["y"], rotation=int(numbers.get("rotation", 0) % 360)
@@ -211,6 +215,6 @@ FORMS = {
     "aisle_layout": Form(_aisles, (*_SIZE, *_PLACE, "pickup_side")),
     "block_layout": Form(_blocks, (*_AREA, *_PLACE, "move_cost")),
     "aisle_network": Form(_network, (*_AREA, "bay")),
-    "slot_layout": Form(_slots, ("x", "y", "fixed", "slot", "move_cost")),
+    "slot_layout": Form(_slots, ("x", "y", "centre_x", "centre_y", "fixed", "slot", "move_cost")),
     "simulated_layout": Form(_simulated, (*_SIZE, "slot", "fixed", "process_time")),
 }

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from itertools import islice
 
 from floorwright.faults import quoted
@@ -19,7 +19,7 @@ def read_list(table: Table, given: Mapping[str, str], traffic: Traffic) -> bool:
 
     def suffices(found: Headings) -> bool:
         roles = found.by_role.keys()
-        if sum(traffic.knows(cell) for cell in table.rows[found.row][:200]) > 1:
+        if found.row >= 0 and sum(map(traffic.knows, table.rows[found.row][:200])) > 1:
             return False
         has_stops = bool(roles & {"route", "stop"} or _stop_columns(table, found))
         return roles >= {"from", "to"} or ("amount" in roles and has_stops)
@@ -28,11 +28,26 @@ def read_list(table: Table, given: Mapping[str, str], traffic: Traffic) -> bool:
         return False
     if headings.by_role.keys() >= {"from", "to"}:
         _read_pairs(table, headings, traffic)
-    elif len(headings.by_role.get("stop", ())) == 1 and "product" in headings.by_role:
+    elif _lists_operations(table, headings, traffic):
         traffic.add_products(_operations(table, headings, traffic))
     else:
         traffic.add_products(_routes(table, headings, traffic))
     return True
+
+
+def _lists_operations(table: Table, headings: Headings, traffic: Traffic) -> bool:
+    if len(headings.by_role.get("stop", ())) != 1 or "product" not in headings.by_role:
+        return False
+    rows, routes = islice(table.filled(headings.row + 1), 20), headings.by_role.get("route", ())
+    stops = (_split(cleaned(table.cell(row, one.index)), traffic) for row in rows for one in routes)
+    return not any(len(parts) > 1 and all(map(traffic.knows, parts)) for parts in stops)
+
+
+def _naming(table: Table, column: Column, traffic: Traffic) -> Callable[[int], bool]:
+    """Whether a row names an item there."""
+    return lambda row: any(
+        map(traffic.knows, _split(cleaned(table.cell(row, column.index)), traffic))
+    )
 
 
 def read_bare_pairs(table: Table, traffic: Traffic) -> bool:
@@ -53,14 +68,16 @@ def read_bare_pairs(table: Table, traffic: Traffic) -> bool:
 
 def _read_pairs(table: Table, headings: Headings, traffic: Traffic) -> None:
     source, target = (_needed(table, headings, role) for role in ("from", "to"))
-    others = [at for at in table.used(headings.row) if at not in (source.index, target.index)]
+    others = [
+        at for at in table.used(max(0, headings.row)) if at not in (source.index, target.index)
+    ]
     if "amount" not in headings.by_role and len(others) == 1:
         amount = Column(others[0], cleaned(table.cell(headings.row, others[0])), "")
     else:
         amount = _needed(table, headings, "amount")
     headings.tell(table, "a list of pairs", {"source": source, "target": target, "amount": amount})
     table.numeric, first = (headings.row + 1, [amount.index]), len(traffic.flows)
-    for row in headings.body(table, traffic.names.__contains__):
+    for row in headings.body(table, _naming(table, source, traffic)):
         if table.used(row) == [amount.index] and math.isclose(
             table.number(row, amount.index, "the amount"),
             sum(flow[2] for flow in traffic.flows[first:]),
@@ -88,7 +105,9 @@ def _routes(table: Table, headings: Headings, traffic: Traffic) -> Iterator[_Rou
     }
     headings.tell(table, "routes", {"product": product, "amount": amount} | taken)
     table.numeric = headings.row + 1, [amount.index]
-    for row in headings.body(table, lambda name: False):
+    for row in headings.body(
+        table, _naming(table, stops[0], traffic), stops[-1].index > amount.index
+    ):
         names = [
             traffic.name(table, row, column.index, part)
             for column in stops
@@ -121,7 +140,7 @@ def _operations(table: Table, headings: Headings, traffic: Traffic) -> Iterator[
     table.numeric = headings.row + 1, [amount.index]
     steps: dict[str, dict[float, tuple[str, float]]] = {}
     name = ""
-    for row in headings.body(table, traffic.names.__contains__):
+    for row in headings.body(table, _naming(table, stop, traffic)):
         if not (name := cleaned(table.cell(row, product.index)) or name):
             raise table.fault(row, product.index, "the product is missing")
         own, order = steps.setdefault(name, {}), float(row)

@@ -1,6 +1,7 @@
 """Flows that come as a from-to matrix or a closeness chart: from the row to the column."""
 
 import math
+import re
 from collections.abc import Sequence
 from itertools import islice, pairwise
 
@@ -13,7 +14,10 @@ _Labels = dict[int, str]  # by row or column, its item
 
 def read_matrix(table: Table, order: Sequence[str], traffic: Traffic) -> bool:
     """Says whether the table is a matrix. Without labels it is in the `order` of the items."""
-    found = _unlabelled(table, order) or _labelled(table, traffic) or _half_labelled(table, traffic)
+    found = None if _has_a_corner(table, traffic) else _unlabelled(table, order)
+    if not found and _lists_numbered_pairs(table, traffic):
+        return False
+    found = found or _labelled(table, traffic) or _half_labelled(table, traffic)
     if not found:
         return False
     rows, columns = found
@@ -22,18 +26,20 @@ def read_matrix(table: Table, order: Sequence[str], traffic: Traffic) -> bool:
         len(traffic.flows),
         len(traffic.ratings),
     )
+    corner = folded(table.cell(max(0, min(rows) - 1), max(0, min(columns) - 1)))
+    way = -1 if re.fullmatch(r"to\W+from|nach\W+von", corner) else 1
     for row, source in rows.items():
         cells = table.rows[row]
         for column, target in columns.items():
             if column < len(cells) and cells[column] and cells[column] != "0":
-                traffic.add_cell(table, row, column, source, target)
+                traffic.add_cell(table, row, column, *(source, target)[::way])
     span = (
         f"{column_name(min(columns))}{min(rows) + 1} to {column_name(max(columns))}{max(rows) + 1}"
     )
     if len(traffic.ratings) > rated:
         table.note(f"a closeness chart in {span}")
         return True
-    table.note(f"a matrix in {span}, read from the row to the column")
+    table.note(f"a matrix in {span}, read from the {' to the '.join(('row', 'column')[::way])}")
     row_of, column_of = ({name: at for at, name in labels.items()} for labels in found)
     if len(traffic.flows) > first and all(
         source in column_of
@@ -44,6 +50,33 @@ def read_matrix(table: Table, order: Sequence[str], traffic: Traffic) -> bool:
     ):
         table.note("it is symmetric, and both directions count")
     return True
+
+
+def _has_a_corner(table: Table, traffic: Traffic) -> bool:
+    """Whether names lead the first row and the first column, after an empty cell."""
+    rows = list(table.filled())
+    used = table.used(rows[0]) if rows else []
+    if len(used) < 2 or not used[0]:
+        return False
+    across = [folded(table.cell(rows[0], at)) for at in used]
+    down = [folded(table.cell(row, used[0] - 1)) for row in rows[1:]]
+    return all(
+        len(set(one)) == len(one) > 1 and all(map(traffic.knows, one)) for one in (across, down)
+    )
+
+
+def _lists_numbered_pairs(table: Table, traffic: Traffic) -> bool:
+    """A list of items that have numbers for names would also pass for a small matrix."""
+    rows = [row for row in islice(table.filled(), 60) if len(table.used(row)) > 1]
+    return (
+        len(rows) > 1
+        and not _has_a_corner(table, traffic)
+        and all(
+            len(used := table.used(row)) == 3
+            and all(traffic.knows(table.cell(row, at)) for at in used[:2])
+            for row in rows[1:]
+        )
+    )
 
 
 def _is_entry(cell: Cell) -> bool:

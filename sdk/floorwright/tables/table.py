@@ -67,8 +67,13 @@ class Table:
         """The rows that hold anything, comments aside."""
         for row in range(first, len(self.rows)):
             text = next(filter(None, map(cleaned, self.rows[row])), "")
-            if text and not text.startswith(("# ", "```")):
+            if text and not (text.startswith(("# ", "```")) and self._is_remark(row)):
                 yield row
+
+    def _is_remark(self, row: int) -> bool:
+        """A separator may have cut a sentence, but it has no number in a cell of its own."""
+        cells = self.rows[row]
+        return not any(map(is_numeric, cells)) and not folded(cells[0]).startswith("# of ")
 
     def used(self, row: int) -> list[int]:
         return [at for at, cell in enumerate(self.rows[row]) if cell != "" and cleaned(cell)]

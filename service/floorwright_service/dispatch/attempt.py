@@ -4,8 +4,9 @@ import asyncio
 import logging
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 from floorwright.moves import start_of, with_current
 from floorwright.summary import state_word
@@ -29,6 +30,10 @@ _CHECKPOINT_SECONDS = 2.0
 # How long a result is held for a store that is away.
 _PATIENCE_SECONDS = 60.0
 
+# Apart from the store's threads, so that no lease waits for a simulation.
+_COMPUTERS = ThreadPoolExecutor(2)
+
+_Answer = TypeVar("_Answer")
 _News = list[tuple[EventType.ValueType, Result]]
 
 
@@ -42,10 +47,12 @@ class Surroundings:
 class Attempt:
     def __init__(self, claim: Claim, job: Job, cpus: int, around: Surroundings) -> None:
         self.claim, self.cpus, self.is_run = claim, cpus, bool(job.study_id)
+        self.wish, self.began = job.options.cpus, time.monotonic()
+        self.can_resume = not job.options.HasField("work_limit")  # that one would start anew
         self._job, self._around = job, around
         self._problem = with_current(job.problem, start_of(job.problem, job.options))
         self._latest = Progress(to_standing(job.result), job.result.seconds)
-        self._seconds_to_best = job.result.seconds_to_best
+        self._seconds_to_best = self._noted_best_at = job.result.seconds_to_best
         self._unstored: _News = []
         self._noted, self._noted_at = self._latest, -_WRITE_PAUSE
         self._news, self._ended, self._halted = asyncio.Event(), asyncio.Event(), asyncio.Event()
@@ -84,9 +91,8 @@ class Attempt:
     async def _run(self) -> None:
         self._say(f"attempt {self.claim.number} starts, with CPUs: {self.cpus}")
         seed = self._job.options.seed
-        before = asyncio.ensure_future(
-            asyncio.to_thread(simulated_current_cost, self._problem, seed)
-        )
+        is_simulated = self._problem.HasField("simulated_layout")
+        before = _computed(simulated_current_cost, self._problem, seed) if is_simulated else None
         writer = asyncio.create_task(self._write_progress())
         writer.add_done_callback(lambda _: self.suspend() if not self._ended.is_set() else None)
         limit, error = Limit.LIMIT_UNSPECIFIED, ""
@@ -109,7 +115,7 @@ class Attempt:
             await self._store(leases.release, self.mishap)
             self._say("the job is back in the queue")
         else:
-            await self._finish(limit, error, await before)
+            await self._finish(limit, error, await before if before else None)
 
     async def _finish(self, limit: Limit.ValueType, error: str, before: float | None) -> None:
         state = JobState.JOB_STATE_SUCCEEDED
@@ -120,9 +126,7 @@ class Attempt:
             state = JobState.JOB_STATE_CANCELLED
         result, wanted = self._result(limit), self._job.options.alternatives
         if wanted or self._problem.HasField("current"):
-            await asyncio.to_thread(
-                complete, result, self._problem, self._latest.standing, wanted, before
-            )
+            await _computed(complete, result, self._problem, self._latest.standing, wanted, before)
         await self._store(self._around.leases.finish, state, result, error, self._unstored)
         note, kind = self._around.reporter.note, self._job.kind
         note("jobs_ended", 1, kind, state_word(state))
@@ -144,10 +148,10 @@ class Attempt:
     def _take_note(self) -> None:
         if changes := _changes(self._noted, self._latest):
             early = (EventType.EVENT_TYPE_COMPILING, EventType.EVENT_TYPE_STARTED)
+            known = to_result(self._noted.standing, self._noted.seconds, self._noted_best_at)
             result, self._noted = self._result(), self._latest
-            self._unstored += [
-                (one, self._job.result if one in early else result) for one in changes
-            ]
+            self._noted_best_at = self._seconds_to_best
+            self._unstored += [(one, known if one in early else result) for one in changes]
             if changes[-1] not in early:
                 self._noted_at = self._latest.seconds
 
@@ -186,6 +190,10 @@ class Attempt:
         return to_result(
             self._latest.standing, self._fanout.seconds(), self._seconds_to_best, limit
         )
+
+
+def _computed(function: Callable[..., _Answer], *arguments: Any) -> "asyncio.Future[_Answer]":
+    return asyncio.wrap_future(_COMPUTERS.submit(function, *arguments))
 
 
 def _changes(noted: Progress, now: Progress) -> list[EventType.ValueType]:

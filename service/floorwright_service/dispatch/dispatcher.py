@@ -13,7 +13,8 @@ from floorwright_service.settings import DispatchSettings
 from floorwright_service.signals import wait_at_most
 from floorwright_service.store.database import Database, StoreError
 from floorwright_service.store.leases import Leases
-from floorwright_service.store.queue import Capacity, Claimed, Queue
+from floorwright_service.store.queue import Capacity, Claimed, Queue, Round
+from floorwright_service.store.shares import Load
 from floorwright_service.study_admission import admitted_run
 from floorwright_workers.cluster.resources import Cluster
 
@@ -23,6 +24,7 @@ _log = logging.getLogger(__name__)
 _TICK_SECONDS = 0.5
 # How long a single job waits for a run of a study to end, before one has to give way.
 _COURTESY_SECONDS = 1.5
+_SETTLING_SECONDS = 10.0  # that a job runs before it may start again with more CPUs
 
 
 class Dispatcher:
@@ -92,14 +94,37 @@ class Dispatcher:
         outcome = await asyncio.to_thread(self._queue.claim, capacity)
         for claimed in outcome.claimed:
             self._start(claimed)
+        if outcome.claimed:
+            self._wanted_since = None
         if outcome.has_more:
             self.wake()
+        elif not outcome.claimed:
+            await self._suspend(self._in_the_way(outcome) or self._too_small(outcome.load))
+
+    def _in_the_way(self, outcome: Round) -> list[Attempt]:
+        """Of a single job: the jobs of tenants above their share, and then the runs of studies."""
         self._wanted_since = (self._wanted_since or time.monotonic()) if outcome.wanted else None
-        if self._wanted_since and time.monotonic() > self._wanted_since + _COURTESY_SECONDS:
-            self._wanted_since = None
-            await self._suspend(
-                _newest([one for one in self._attempts if one.is_run], outcome.wanted)
-            )
+        if not self._wanted_since or time.monotonic() < self._wanted_since + _COURTESY_SECONDS:
+            return []
+        self._wanted_since, greedy = None, outcome.load.over_share()
+        runs = sorted((one for one in self._attempts if one.is_run), key=lambda one: one.can_resume)
+        jobs = [
+            one
+            for one in self._attempts
+            if one.claim.tenant in greedy and one.can_resume and not one.is_run
+        ]
+        return _newest(runs + jobs, outcome.wanted)
+
+    def _too_small(self, load: Load) -> list[Attempt]:
+        """A job that would have twice its CPUs if it started again now."""
+        return [
+            one
+            for one in self._attempts
+            if not load.waiting
+            and one.can_resume
+            and 2 * one.cpus <= min(load.grant(one.wish), one.cpus + load.free)
+            and time.monotonic() > one.began + _SETTLING_SECONDS
+        ][:1]
 
     async def _suspend(self, attempts: list[Attempt]) -> None:
         for attempt in attempts:

@@ -3,6 +3,7 @@
 import asyncio
 import logging
 import time
+from contextlib import suppress
 
 from grpc_health.v1 import health, health_pb2
 
@@ -18,6 +19,7 @@ _log = logging.getLogger(__name__)
 _ROUND_SECONDS = 1.0
 _DOUBT_SECONDS = 5.0  # without an answer from the store, after which it counts as down
 _CLEARING_SECONDS = 60.0
+_RENEWING_SECONDS = 2.0
 
 
 class Caretaker:
@@ -26,20 +28,21 @@ class Caretaker:
         self.is_draining = False
         self._desk, self._metrics, self._service = desk, metrics, service
         self._leases = Leases(desk.database, desk.settings.lease_seconds)
-        self._store_seen, self._cleared = time.monotonic(), -float("inf")
+        self._store_seen, self._back_since = time.monotonic(), -float("inf")
 
     def findings(self) -> dict[str, bool]:
         has_store = time.monotonic() < self._store_seen + _DOUBT_SECONDS
         return {"store": has_store, "ray": self._desk.foreman.has_ray}
 
     async def run(self) -> None:
-        chores = asyncio.create_task(self._keep_house())
+        chores = asyncio.gather(self._keep_house(), self._clear_out())
         try:
             while True:
                 await self.publish()
                 await asyncio.sleep(_ROUND_SECONDS / 2)
         finally:
             chores.cancel()
+            await asyncio.gather(chores, return_exceptions=True)
 
     async def publish(self) -> None:
         findings = self.findings()
@@ -67,11 +70,19 @@ class Caretaker:
             await asyncio.sleep(_ROUND_SECONDS)
 
     def _round(self) -> list[str]:
-        database, retention = self._desk.database, self._desk.settings.retention_seconds
-        if retention and time.monotonic() > self._cleared + min(_CLEARING_SECONDS, retention / 10):
-            Catalogue(database).delete_older_than(retention)
-            Studies(database).delete_older_than(retention)
-            self._cleared = time.monotonic()
-        recovered = self._leases.recover()
-        database.demand_room()
+        """After an outage of the store, living owners first get time to renew their leases."""
+        if time.monotonic() > self._store_seen + _DOUBT_SECONDS:
+            self._back_since = time.monotonic()
+        with self._desk.database.writing():
+            is_settled = time.monotonic() > self._back_since + _RENEWING_SECONDS
+        recovered = self._leases.recover() if is_settled else []
+        self._desk.database.demand_room()
         return recovered
+
+    async def _clear_out(self) -> None:
+        database, retention = self._desk.database, self._desk.settings.retention_seconds
+        while retention:
+            with suppress(StoreError):
+                await asyncio.to_thread(Catalogue(database).delete_older_than, retention)
+                await asyncio.to_thread(Studies(database).delete_older_than, retention)
+            await asyncio.sleep(min(_CLEARING_SECONDS, max(1.0, retention / 10)))

@@ -5,7 +5,7 @@ before, and every write names its number, so an owner that was given up for dead
 """
 
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import sqlalchemy as sa
 
@@ -46,6 +46,7 @@ _CHARGE = (
 class Claim:
     job_id: str
     number: int
+    tenant: str = field(default="", compare=False)
 
 
 class ClaimLostError(Exception):

@@ -1,29 +1,28 @@
-"""Decides what runs next, and claims it.
+"""Finds the work whose turn it is, and claims it."""
 
-A single job comes before the runs of studies, unless its tenant's jobs already have their share of
-the CPUs. Then the tenant with the fewest CPUs comes first, and then the one that has used least of
-late. Only among a tenant's own work do priority and age count.
-"""
-
-import math
-from collections import Counter
+import logging
+import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import sqlalchemy as sa
 
-from floorwright.faults import printable
+from floorwright.faults import Faults, printable
 from floorwright.studies.design import Run
-from floorwright.v1 import Job, StudyDesign
-from floorwright_service.store.database import NOW, Database
+from floorwright.v1 import Job, Problem, SolveOptions, StudyDesign, StudyRun
+from floorwright_service.store.database import NOW, Database, StoreError
 from floorwright_service.store.leases import Claim, faded
 from floorwright_service.store.rows import UPDATE_JOB, end_job, insert_job, load_job, to_job
 from floorwright_service.store.schema import jobs, studies, tenants
+from floorwright_service.store.shares import Load
 from floorwright_service.store.studies import END_STUDIES, load_design
 from floorwright_service.store.submissions import OPEN_STATES, QUEUED, RUNNING, Row, Submission
 
-_CLAIMS_AT_A_TIME = 16
+_log = logging.getLogger(__name__)
+
+_ROUND_SECONDS = 0.1  # after which a round of claims lets others write
 _KEPT_DESIGNS = 8
 
 _IS_RUN = jobs.c.study.is_not(None)
@@ -78,7 +77,8 @@ class Claimed(NamedTuple):
 
 class Round(NamedTuple):
     claimed: list[Claimed]
-    wanted: int = 0  # the CPUs that studies should give up for a single job that waits
+    load: Load  # afterwards
+    wanted: int = 0  # the CPUs that others should give up for a single job that waits
     has_more: bool = False
 
 
@@ -87,19 +87,20 @@ class Queue:
         self, database: Database, lease_seconds: float, expand: Callable[[StudyDesign, int], Run]
     ) -> None:
         self._database, self._seconds, self._expand = database, lease_seconds, expand
-        self._designs: dict[int, StudyDesign] = {}
+        self._designs: dict[int, tuple[StudyDesign, Run]] = {}  # with the latest run
 
     def claim(self, capacity: Capacity) -> Round:
-        claimed: list[Claimed] = []
+        claimed, deadline = list[Claimed](), time.monotonic() + _ROUND_SECONDS
         with self._database.writing("claims") as connection:
-            for _ in range(_CLAIMS_AT_A_TIME):
-                outcome, free = self._next(connection, capacity)
+            connection.execute(END_STUDIES)
+            while True:
+                load, outcome = self._next(connection, capacity)
                 if isinstance(outcome, int):
-                    return Round(claimed, outcome)
+                    return Round(claimed, load, outcome)
                 claimed += [outcome] if outcome else []
-                if outcome and outcome.cpus >= free:
-                    return Round(claimed)
-        return Round(claimed, has_more=True)
+                is_full = outcome is not None and outcome.cpus >= load.free
+                if is_full or time.monotonic() > deadline:
+                    return Round(claimed, load, has_more=not is_full)
 
     def demand(self, cluster: str) -> int:
         """The CPUs that all work could use at once. A job that names no number counts as one."""
@@ -113,55 +114,59 @@ class Queue:
 
     def _next(
         self, connection: sa.Connection, capacity: Capacity
-    ) -> tuple[Claimed | int | None, int]:
-        """A claim, None to be asked again, or the CPUs that are wanted; and how many were free."""
-        held, in_jobs, waiting = Counter[str](), Counter[str](), set[tuple[str, bool]]()
+    ) -> tuple[Load, Claimed | int | None]:
+        """The load before; and a claim, None to be asked again, or the CPUs that are wanted."""
+        load = Load(capacity.cpus, capacity.most_for_a_job)
         for tenant, state, is_run, cluster, cpus in connection.execute(_IN_FLIGHT):
             if state == QUEUED:
-                waiting.add((tenant, bool(is_run)))
+                load.waiting.add((tenant, bool(is_run)))
             elif cluster == capacity.cluster:
-                held[tenant] += cpus
-                in_jobs[tenant] += 0 if is_run else cpus
-        open_studies = connection.execute(_OPEN_STUDIES).all()
-        choices = waiting | {(study.tenant, True) for study in open_studies}
-        free = capacity.cpus - held.total()
-        if not choices or not capacity.cpus:
-            connection.execute(END_STUDIES)
-            return 0, free
-        rivals = {tenant for tenant, _ in choices} | held.keys()
-        share, used = math.ceil(capacity.cpus / len(rivals)), _usage(connection, len(rivals))
-        tenant, is_run = min(
-            choices,
-            key=lambda one: (
-                one[1] or (len(rivals) > 1 and in_jobs[one[0]] >= share),
-                held[one[0]],
-                used[one[0]],
-                one,
-            ),
-        )
-        most = min(capacity.most_for_a_job or capacity.cpus, capacity.cpus)
-        if (tenant, is_run) not in waiting:
+                (load.in_runs if is_run else load.in_jobs)[tenant] += cpus
+        queued, open_studies = set(load.waiting), list[Row]()
+        with suppress(StoreError):  # the last of a disk is for results, not for further runs
+            self._database.demand_room()
+            open_studies += connection.execute(_OPEN_STUDIES).all()
+        load.waiting |= {(study.tenant, True) for study in open_studies}
+        if not load.waiting or not load.cpus:
+            return load, 0
+        tenant, is_run = load.turn(_usage(connection, load.rivals))
+        if (tenant, is_run) not in queued:
             study = next(one for one in open_studies if one.tenant == tenant)
-            return self._start_run(connection, study, capacity, most, free) if free > 0 else 0, free
+            return load, self._start_run(connection, study, capacity, load) if load.free > 0 else 0
         row = connection.execute(_FIRST_QUEUED, {"tenant": tenant}).first()
         if row is None:
-            return None, free
-        cpus = min(row.wanted_cpus or (most if is_run else share), most)
-        if free <= 0 or (is_run and free < cpus):
-            has_claim = not is_run and in_jobs[tenant] < share
-            return min(cpus, math.ceil(capacity.cpus / 2)) * has_claim, free
-        return self._take(connection, row, capacity, min(cpus, free)), free
+            return load, None
+        cpus, wanted = load.grant(row.wanted_cpus), load.to_be_freed(tenant, row.wanted_cpus)
+        if load.free < (cpus if is_run else 1) or (wanted and not is_run):
+            return load, 0 if is_run else wanted
+        return load, self._take(connection, row, capacity, min(cpus, load.free))
+
+    def _next_run(self, connection: sa.Connection, study: Row) -> Run:
+        design, run = self._designs.pop(study.number, None) or (
+            load_design(connection, study.number),
+            None,
+        )
+        if run is None or run.row.index != study.next_run:
+            try:
+                run = self._expand(design, study.next_run)
+            except Exception as error:  # or this run would block the queue for ever
+                _log.exception("a run could not be made")
+                row = StudyRun(
+                    index=study.next_run, values=[one.values[0] for one in design.factors]
+                )
+                run = Run(row, Problem(), SolveOptions(), Faults())
+                run.faults.add("internal error", type(error).__name__)
+        self._designs = dict(list(self._designs.items())[1 - _KEPT_DESIGNS :])
+        self._designs[study.number] = design, run
+        return run
 
     def _start_run(
-        self, connection: sa.Connection, study: Row, capacity: Capacity, most: int, free: int
+        self, connection: sa.Connection, study: Row, capacity: Capacity, load: Load
     ) -> Claimed | int | None:
         """Its job and the study's advance are one transaction, so no run is repeated or dropped."""
-        if study.number not in self._designs:
-            self._designs = dict(list(self._designs.items())[1 - _KEPT_DESIGNS :])
-            self._designs[study.number] = load_design(connection, study.number)
-        run = self._expand(self._designs[study.number], study.next_run)
-        cpus = min(run.options.cpus or most, most)
-        if free < cpus and not run.faults.found:  # runs must be comparable, so it waits for all
+        run = self._next_run(connection, study)
+        cpus = load.grant(run.options.cpus)
+        if load.free < cpus and not run.faults.found:  # runs should be comparable, so it waits
             return 0
         connection.execute(_ADVANCE, {"study": study.number, "next_run": study.next_run + 1})
         row = insert_job(
@@ -199,9 +204,9 @@ class Queue:
         if run:
             job.problem.CopyFrom(run.problem)
             job.options.CopyFrom(run.options)
-        return Claimed(Claim(taken.id, taken.claims), job, cpus)
+        return Claimed(Claim(taken.id, taken.claims, taken.tenant), job, cpus)
 
 
-def _usage(connection: sa.Connection, rivals: int) -> Counter[str]:
+def _usage(connection: sa.Connection, rivals: int) -> dict[str, float]:
     rows = connection.execute(sa.select(tenants.c.name, faded())).all() if rivals > 1 else []
-    return Counter({one[0]: one[1] for one in rows})
+    return {one[0]: one[1] for one in rows}

@@ -1,6 +1,7 @@
 """What the gateway does with a tenant's studies. A run becomes a job only when it is claimed."""
 
 import math
+import time
 
 import sqlalchemy as sa
 
@@ -93,19 +94,31 @@ class Studies:
             return _to_study(connection, find(connection, studies, tenant, study_id))
 
     def delete(self, tenant: str, study_id: str) -> None:
-        with self._database.writing() as connection:
-            row = find(connection, studies, tenant, study_id, lock=True)
-            if row.state in OPEN_STATES:
-                raise ServiceError(
-                    "FAILED_PRECONDITION", f"study {study_id} has not ended; cancel it first"
-                )
-            connection.execute(studies.delete().where(studies.c.number == row.number))
+        with self._database.reading() as connection:
+            row = find(connection, studies, tenant, study_id)
+        if row.state in OPEN_STATES:
+            raise ServiceError(
+                "FAILED_PRECONDITION", f"study {study_id} has not ended; cancel it first"
+            )
+        self._remove(row.number)
 
     def delete_older_than(self, seconds: float) -> None:
-        """Of all tenants, one that ended so long ago."""
-        old = sa.select(studies.c.number).where(studies.c.ended < NOW - seconds).limit(1)
-        with self._database.writing("retention") as connection:
-            connection.execute(studies.delete().where(studies.c.number.in_(old)))
+        """Of all tenants."""
+        with self._database.reading() as connection:
+            old = sa.select(studies.c.number).where(studies.c.ended < NOW - seconds)
+            numbers = connection.scalars(old).all()
+        for number in numbers:
+            self._remove(number)
+
+    def _remove(self, study: int) -> None:
+        """Some runs at a time, so that leases can be renewed meanwhile."""
+        some = sa.select(jobs.c.number).where(jobs.c.study == study).limit(500)
+        while True:
+            with self._database.writing("deletion") as connection:
+                if not connection.execute(jobs.delete().where(jobs.c.number.in_(some))).rowcount:
+                    connection.execute(studies.delete().where(studies.c.number == study))
+                    return
+            time.sleep(0.01)
 
 
 def load_design(connection: sa.Connection, study: int) -> StudyDesign:
