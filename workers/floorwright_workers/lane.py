@@ -1,10 +1,12 @@
 """Runs one CPU's share of a job: the engines of a lane, one after the other."""
 
+import gc
 import hashlib
 import importlib
 import logging
 import math
 import pkgutil
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from importlib.metadata import version
@@ -40,9 +42,16 @@ class Assignment:
 def warm_up(assignment: Assignment, on_compile: Callable[[], None]) -> None:
     """Imports the lane's solvers and loads its kernels, compiling them the first time."""
     portfolio = portfolio_of(assignment.problem)
-    for step in assignment.lane:
-        pkgutil.resolve_name(portfolio.engines[step.engine].function)
-    load_kernels(portfolio, on_compile)
+    modules = len(sys.modules)
+    gc.disable()  # what is imported stays for good, so collecting among it only costs time
+    try:
+        for step in assignment.lane:
+            pkgutil.resolve_name(portfolio.engines[step.engine].function)
+        load_kernels(portfolio, on_compile)
+    finally:
+        if len(sys.modules) > modules:
+            gc.freeze()
+        gc.enable()
 
 
 def load_kernels(portfolio: Portfolio, on_compile: Callable[[], None]) -> None:

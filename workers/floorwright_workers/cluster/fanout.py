@@ -268,8 +268,10 @@ class Fanout:
 
     async def _stop(self, lanes: "asyncio.Task[None]") -> None:
         """Asks the engines to stop, then kills those that have not."""
-        with contextlib.suppress(ray.exceptions.RayError, TimeoutError):
-            self._learn(await asyncio.wait_for(self._hub.close.remote(self._id), _GRACE_SECONDS))
+        last_news = self._hub.close.remote(self._id)
+        if self._tasks or self.progress.standing.warnings:  # else the lanes have told all
+            with contextlib.suppress(ray.exceptions.RayError, TimeoutError):
+                self._learn(await asyncio.wait_for(last_news, _GRACE_SECONDS))
         await asyncio.wait({lanes}, timeout=_GRACE_SECONDS)
         for task in self._tasks:
             ray.cancel(task, force=True)

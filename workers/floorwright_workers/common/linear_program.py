@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
 from floorwright_workers.budget import Budget
 from floorwright_workers.common import highs

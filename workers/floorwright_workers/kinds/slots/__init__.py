@@ -11,7 +11,7 @@ def _free_machines(problem: Problem) -> int:
 def _plan(problem: Problem) -> Plan:
     machines = _free_machines(problem)
     effort = 0.95 if machines <= 16 else 0.5 if machines <= 22 else 0.0
-    return Plan([("branch",)], effort, 0.001 * machines**2)
+    return Plan([("branch",)], effort, 4e-6 * machines**4)
 
 
 PORTFOLIO = Portfolio(
