@@ -9,9 +9,7 @@ from floorwright.v1 import Layout, Problem, Report
 from floorwright_workers.board import Board
 from floorwright_workers.budget import Budget
 
-
-def warm_up() -> None:
-    return
+WARM_UPS = ()
 
 
 def prepare(problem: Problem) -> Problem:

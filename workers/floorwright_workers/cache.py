@@ -1,16 +1,23 @@
-"""Where compiled kernels are kept."""
+"""Where compiled kernels are kept, and who compiles them."""
 
 import functools
+import gc
 import hashlib
+import importlib
 import os
 import re
 import tempfile
+from collections.abc import Callable
+from contextlib import suppress
+from importlib.metadata import version
 from pathlib import Path
 
+import filelock
 import platformdirs
 
 CACHE_VARIABLE = "FLOORWRIGHT_CACHE_DIR"
-_KERNEL = re.compile(rb"^@(kernel|inner|inline)$|NamedTuple", re.MULTILINE)
+_KERNEL = re.compile(rb"^@(kernel|inner|inline)$|NamedTuple|^from numba", re.MULTILINE)
+_loaded: set[str] = set()
 
 
 def cache_root() -> Path:
@@ -36,3 +43,28 @@ def kernel_folder(package: str) -> Path:
     except OSError:
         return Path(tempfile.mkdtemp(prefix="floorwright-kernels-"))
     return folder
+
+
+def load_kernels(module: str, on_compile: Callable[[], None] = lambda: None) -> None:
+    """Runs a module's `WARM_UPS`. Processes that come at once share the compiling among them."""
+    if module in _loaded:
+        return
+    # Importing, compiling and building models make millions of objects that last.
+    gc.set_threshold(100_000)
+    opening = importlib.import_module(module)
+    folder = kernel_folder(module.rpartition(".")[0])
+    # Numba keeps a cache for each installation, and for each version of itself.
+    name = hashlib.sha256(f"{opening.__file__}{version('numba')}".encode()).hexdigest()[:16]
+    marks = {folder / f"{name}-{at}.done": one for at, one in enumerate(opening.WARM_UPS)}
+    if not all(mark.exists() for mark in marks):
+        on_compile()
+    for waits in (False, True):
+        for mark, warm_up in marks.items():
+            if not mark.exists():
+                lock = filelock.FileLock(mark.with_suffix(".lock"), blocking=waits)
+                with suppress(filelock.Timeout), lock:
+                    warm_up()
+                    mark.touch()
+    for warm_up in marks.values():
+        warm_up()
+    _loaded.add(module)

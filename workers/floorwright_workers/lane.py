@@ -1,31 +1,25 @@
 """Runs one CPU's share of a job: the engines of a lane, one after the other."""
 
-import gc
-import hashlib
 import importlib
 import logging
 import math
 import pkgutil
-import sys
 from collections.abc import Callable
 from dataclasses import dataclass
-from importlib.metadata import version
 
-import filelock
 import numpy as np
 
 from floorwright.moves import start_of
 from floorwright.v1 import Problem, SolveOptions
 from floorwright_workers.board import Board
 from floorwright_workers.budget import Budget
-from floorwright_workers.cache import kernel_folder
+from floorwright_workers.cache import load_kernels
 from floorwright_workers.kinds import portfolio_of
-from floorwright_workers.portfolio import Lane, Portfolio, Step
+from floorwright_workers.portfolio import Lane, Step
 
 _log = logging.getLogger(__name__)
 # First, since a proof ends the job.
 _COLLECTING, _COLLECTOR = Step("alternatives", 0.3), "floorwright_workers.alternatives:collect"
-_warm_kinds: set[str] = set()
 
 
 @dataclass(frozen=True)
@@ -42,33 +36,9 @@ class Assignment:
 def warm_up(assignment: Assignment, on_compile: Callable[[], None]) -> None:
     """Imports the lane's solvers and loads its kernels, compiling them the first time."""
     portfolio = portfolio_of(assignment.problem)
-    modules = len(sys.modules)
-    gc.disable()  # what is imported stays for good, so collecting among it only costs time
-    try:
-        for step in assignment.lane:
-            pkgutil.resolve_name(portfolio.engines[step.engine].function)
-        load_kernels(portfolio, on_compile)
-    finally:
-        if len(sys.modules) > modules:
-            gc.freeze()
-        gc.enable()
-
-
-def load_kernels(portfolio: Portfolio, on_compile: Callable[[], None]) -> None:
-    if portfolio.opening in _warm_kinds:
-        return
-    opening = importlib.import_module(portfolio.opening)
-    folder = kernel_folder(portfolio.opening.rpartition(".")[0])
-    installation = hashlib.sha256(f"{opening.__file__}{version('numba')}".encode()).hexdigest()[:16]
-    compiled = folder / f"{installation}.done"  # Numba keeps a cache for each of these
-    if compiled.exists():
-        opening.warm_up()
-    else:
-        on_compile()
-        with filelock.FileLock(folder / "lock"):  # one compiles, and the others wait
-            opening.warm_up()
-            compiled.touch()
-    _warm_kinds.add(portfolio.opening)
+    load_kernels(portfolio.opening, on_compile)
+    for step in assignment.lane:
+        pkgutil.resolve_name(portfolio.engines[step.engine].function)
 
 
 def run(assignment: Assignment, budget: Budget, board: Board) -> list[str]:

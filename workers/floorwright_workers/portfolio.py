@@ -67,9 +67,10 @@ class Pairwise:
 
 @dataclass(frozen=True)
 class Portfolio:
-    """`opening` names a module with four functions.
+    """`opening` names a module with four things.
 
-    `warm_up()` loads every kernel. `prepare(problem)` returns the instance that the engines take.
+    `WARM_UPS` are functions that together call every kernel, the slowest to compile first.
+    `prepare(problem)` returns the instance that the engines take.
     `plain_infeasibility(instance)` says why there evidently is no layout, or returns "".
     `open_board(instance, start, board)` posts a quick bound, and mends an infeasible start.
     """
@@ -148,7 +149,9 @@ def relocating(portfolio: Portfolio) -> Portfolio:
         return Plan(inner.provers, min(0.5, inner.effort), 1.0)
 
     exact = {
-        name: wrapped(one) for name, one in portfolio.engines.items() if name in ("cpsat", "milp")
+        name: wrapped(one)
+        for name, one in portfolio.engines.items()
+        if name not in ("search", "subsets")
     }
     engines = {"search": Engine("floorwright_workers.relocation:search"), **exact}
     return replace(portfolio, engines=engines, plan=plan, techniques=())

@@ -157,10 +157,10 @@ def _revoke_key(arguments: Namespace) -> int:
 
 
 def _compile(arguments: Namespace) -> int:
+    from floorwright_workers.cache import load_kernels
     from floorwright_workers.kinds import PORTFOLIOS
-    from floorwright_workers.lane import load_kernels
 
     for kind, portfolio in PORTFOLIOS.items():
         say(kind)
-        load_kernels(portfolio, lambda: None)
+        load_kernels(portfolio.opening)
     return DONE

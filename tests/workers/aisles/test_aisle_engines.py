@@ -60,7 +60,7 @@ def test_the_decoded_cost_and_traffic_are_the_checkers(count):
     for _ in range(30):
         anneal(work, walk, 30.0, 0.0, 1.5, 300)
         if walk.state[STRAIN] == 0:
-            layout = annealer.decoded(work, walk, walk.genes).plan.to_layout()
+            layout = annealer.decoded(work, walk, walk.genes).state.to_layout()
             verdict, checked = evaluate(problem, layout), checked + 1
             assert list(verdict.violations) == []
             assert verdict.objective == pytest.approx(

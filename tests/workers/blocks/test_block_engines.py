@@ -79,7 +79,7 @@ def test_the_running_cost_of_a_tree_is_the_checkers(links, metric, bay_axis):
     )
     instance = prepare(problem)
     annealers = Annealers(instance, 0)
-    tree, cells, slicer = annealers.planted(annealers.scattered(), bay_axis)
+    tree, cells, slicer = annealers.planted(annealers.scattered(Budget(0)), bay_axis)
     for _ in range(10):
         slicing.anneal(tree, cells, slicer, 20.0, 0.0, 1.0, 500)
         verdict = evaluate(problem, instance.to_layout(tree.box, bay_axis))

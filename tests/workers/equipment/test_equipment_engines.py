@@ -21,7 +21,7 @@ from tests.problems import equipment, example, flow, placed, random_equipment, r
 from tests.workers.engines import solve
 from tests.workers.equipment import brute_force
 
-ENGINES = ["search", "cpsat", "milp"]
+ENGINES = ["search", "branch", "cpsat", "milp"]
 
 
 @functools.cache
@@ -29,7 +29,7 @@ def optimum(seed):
     return brute_force.optimum(random_equipment(seed))
 
 
-@pytest.mark.parametrize("engine", ["cpsat", "milp"])
+@pytest.mark.parametrize("engine", ["branch", "cpsat", "milp"])
 @pytest.mark.parametrize("seed", range(40))
 def test_exact_engines_prove_what_brute_force_finds(engine, seed):
     standing = solve(random_equipment(seed), engine, 20)
@@ -59,6 +59,20 @@ def test_no_cut_and_no_symmetry_breaking_changes_an_optimum(solver, seed):
     assert all(pair_bound(part) <= value + 1e-4 for part, value in zip(parts, bounds, strict=True))
 
 
+@pytest.mark.parametrize("seed", range(200, 224))
+def test_the_branch_and_bound_proves_what_cp_sat_does(seed):
+    """With enough units and flows for free points and dolls, and without a start."""
+    problem = random_equipment(seed, 5, floor=(10, 10 - seed % 2))
+    names = [one.id for one in problem.equipment_layout.units]
+    for name in names[: seed % 6]:
+        problem.flows.add(source=name, target=names[seed % 5], amount=1)
+    expected = solve(problem, "search,cpsat", 60)
+    assert expected.is_settled(1e-4)
+    for without in ([], ["symmetry"]):
+        standing = solve(problem, "branch", 60, without=without)
+        assert (standing.cost, standing.bound) == pytest.approx((expected.cost,) * 2, rel=2e-4)
+
+
 @pytest.mark.parametrize("move", range(rebuilding.MOVES))
 @pytest.mark.parametrize("seed", range(4))
 def test_every_move_keeps_the_layout_feasible_and_its_cost_true(move, seed):
@@ -70,7 +84,7 @@ def test_every_move_keeps_the_layout_feasible_and_its_cost_true(move, seed):
         np.zeros((rebuilding.MOVES, 3)),
     )
     for _ in range(20):
-        state = shop.plant, shop.now, shop.bench, shop.current, new_snapshot(shop.plant)
+        state = shop.plant, shop.now, shop.bench, shop.net, shop.current, new_snapshot(shop.plant)
         rebuilding.rebuild(*state, mix, tally, 50.0, 2000)
         verdict = evaluate(problem, to_layout(shop.instance, shop.current))
         assert list(verdict.violations) == []

@@ -9,6 +9,8 @@ from floorwright_workers.common.compiled import inline
 
 Dice = NDArray[np.uint64]
 
+_BITS_OF_ONE, _LOG_OF_A_BIT = 127 << 23, math.log(2) / 2**23
+
 
 def new_dice(seed: int) -> Dice:
     return np.random.SeedSequence(seed).generate_state(1, np.uint64).astype(np.uint64)
@@ -31,5 +33,9 @@ def below(dice: Dice, count: int) -> int:
 
 @inline
 def allowance(dice: Dice, temperature: float) -> float:
-    """How much worse a move may be and still pass the Metropolis test."""
-    return -temperature * math.log(1.0 - uniform(dice))
+    """How much worse a move may be and still pass the Metropolis test.
+
+    A float's bits, read as an integer, are its logarithm to within 0.06, which is close enough.
+    """
+    bits = np.float32(1.0 - uniform(dice)).view(np.int32)
+    return float(temperature * (_BITS_OF_ONE - bits) * _LOG_OF_A_BIT)

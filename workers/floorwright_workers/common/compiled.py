@@ -3,11 +3,13 @@
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
+import llvmlite.binding
 import numba
 import numpy as np
 from numpy.typing import NDArray
 
 from floorwright_workers.cache import kernel_folder
+from floorwright_workers.common.linking import LinkingCompiler
 
 Floats = NDArray[np.float64]
 Singles = NDArray[np.float32]
@@ -19,6 +21,10 @@ Indices = NDArray[np.uint32]
 LANES = 16  # of the widest vector, in single precision
 
 _F = TypeVar("_F", bound=Callable[..., Any])
+
+# Most loops here are a few vectors long. Unrolled fourfold, they would leave the work to their
+# tails.
+llvmlite.binding.set_option("", "-force-vector-interleave=1")
 
 _OPTIONS = {
     "cache": True,
@@ -58,7 +64,7 @@ def inline(function: _F) -> _F:
 
 
 # Compiling the wrapper that unpacks tuples of arrays takes longer than most functions do.
-_INNER = {"no_cpython_wrapper": True, "cache": False}
+_INNER = {"no_cpython_wrapper": True, "cache": False, "pipeline_class": LinkingCompiler}
 
 
 @inline

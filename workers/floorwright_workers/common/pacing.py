@@ -1,7 +1,6 @@
 """Runs a kernel in slices short enough to stop between them."""
 
-from collections.abc import Iterator, Sequence
-from typing import TypeVar
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -9,8 +8,6 @@ from floorwright_workers.budget import Budget
 
 SLICE = 0.01  # units of work between looks at the budget and the board
 _LEAST_EPISODES = 4
-
-_Item = TypeVar("_Item")
 
 
 def schedule(budget: Budget) -> Iterator[float]:
@@ -43,13 +40,3 @@ def episode_lengths(
         yield min(ceiling, longest / rng.uniform(1, 32), 0.85 * budget.left + 1e-3)
         budget.charge(1e-3)
         ceiling = min(2 * ceiling, budget.amount / _LEAST_EPISODES)
-
-
-def is_reheat(budget: Budget, rng: np.random.Generator) -> bool:
-    """Whether an episode starts from an elite layout: the later, the likelier."""
-    return rng.random() < 0.1 + 0.7 * budget.progress**2
-
-
-def pick_elite(elite: Sequence[_Item], budget: Budget, rng: np.random.Generator) -> _Item:
-    """Takes them best first, and favours the best the more the later it is."""
-    return elite[int(len(elite) * (1 - 0.9 * budget.progress) * rng.random() ** 2)]

@@ -1,12 +1,11 @@
 """Drives the annealing kernel, and carries plans to and from its genes."""
 
-from dataclasses import dataclass, field
-
 import numpy as np
 
 from floorwright_workers.budget import Budget
 from floorwright_workers.common import straining
 from floorwright_workers.common.chance import new_dice
+from floorwright_workers.common.episodes import Find
 from floorwright_workers.common.pacing import SLICE, at_least_once, between
 from floorwright_workers.common.traffic import heat_scale
 from floorwright_workers.kinds.aisles.annealing import Walk, anneal
@@ -27,13 +26,6 @@ from floorwright_workers.kinds.aisles.plan import Plan
 from floorwright_workers.kinds.aisles.shop import COLUMN, Instance
 
 _COLD = 0.04
-
-
-@dataclass(frozen=True, order=True)
-class Draft:
-    strain: float
-    cost: float
-    plan: Plan = field(compare=False)
 
 
 class Annealer:
@@ -74,7 +66,7 @@ class Annealer:
                 ends[place] += genes[row, GAP] * GRAIN + 2 * plan.half[one, 0]
         return genes
 
-    def anneal(self, genes: Genes, heat: float, leeway: float, budget: Budget) -> list[Draft]:
+    def anneal(self, genes: Genes, heat: float, leeway: float, budget: Budget) -> list[Find[Plan]]:
         """Returns the best plan and the last, whose strain the LP may mend."""
         work, walk = self.started(genes)
         moves = max(32, int(min(SLICE, budget.amount / 60) / self._move_work))
@@ -99,7 +91,7 @@ class Annealer:
         walk = Walk(genes.copy(), genes.copy(), genes.copy(), np.zeros(levels), state, dice)
         return new_decoder(self._instance, levels - 1), walk
 
-    def decoded(self, work: Decoder, walk: Walk, genes: Genes) -> Draft:
+    def decoded(self, work: Decoder, walk: Walk, genes: Genes) -> Find[Plan]:
         copy = Walk(
             genes.copy(), walk.trial, genes.copy(), walk.middle.copy(), walk.state.copy(), walk.dice
         )
@@ -109,6 +101,6 @@ class Annealer:
         lane, hand, turn = rows[:, LANE], rows[:, HAND], rows[:, TURN]
         plan = Plan(self._instance, lane, hand, turn, centre, work.level[:, :4].copy())
         strain = float(copy.state[straining.STRAIN])
-        return Draft(
+        return Find(
             strain * (strain > straining.NO_STRAIN), float(copy.state[straining.COST]), plan
         )

@@ -10,24 +10,9 @@ from floorwright_workers.kinds.aisles.plan import from_layout
 from floorwright_workers.kinds.aisles.polish import offer_polished
 from floorwright_workers.kinds.aisles.shop import Instance, prepare
 
-__all__ = ["open_board", "plain_infeasibility", "prepare", "warm_up"]
+__all__ = ["WARM_UPS", "open_board", "plain_infeasibility", "prepare"]
 
 _MENDING_WORK = 0.3
-
-
-def warm_up() -> None:
-    sizing = AisleLayout.Sizing(min_width=1)
-    walls = {"in": AisleLayout.WALL_TOP, "out": AisleLayout.WALL_BOTTOM}
-    shop = AisleLayout(
-        facilities=[AisleLayout.Facility(id=name, width=1, height=1) for name in "ab"],
-        doors=[AisleLayout.Door(id=name, wall=wall, high=4) for name, wall in walls.items()],
-        horizontal_aisles=sizing,
-        vertical_aisles=sizing,
-    )
-    instance = prepare(Problem(floor=Floor(width=4, height=4), aisle_layout=shop))
-    annealer = Annealer(instance, 0)
-    annealer.anneal(annealer.scattered(1), 1.0, 0.1, Budget(0))
-    tree.explore(tree.new_tree(instance, 1, 0, 1), 0.0, 0)
 
 
 def open_board(instance: Instance, start: Layout | None, board: Board) -> None:
@@ -38,5 +23,29 @@ def open_board(instance: Instance, start: Layout | None, board: Board) -> None:
     offer_polished(plan, budget, board)
     if not board.standing.incumbent:
         annealer = Annealer(instance, 0)
-        for draft in annealer.anneal(annealer.encoded(plan), 0.1, 0.01, budget.portion(0.1)):
-            offer_polished(draft.plan, budget, board)
+        for find in annealer.anneal(annealer.encoded(plan), 0.1, 0.01, budget.portion(0.1)):
+            offer_polished(find.state, budget, board)
+
+
+def _instance() -> Instance:
+    sizing = AisleLayout.Sizing(min_width=1)
+    walls = {"in": AisleLayout.WALL_TOP, "out": AisleLayout.WALL_BOTTOM}
+    shop = AisleLayout(
+        facilities=[AisleLayout.Facility(id=name, width=1, height=1) for name in "ab"],
+        doors=[AisleLayout.Door(id=name, wall=wall, high=4) for name, wall in walls.items()],
+        horizontal_aisles=sizing,
+        vertical_aisles=sizing,
+    )
+    return prepare(Problem(floor=Floor(width=4, height=4), aisle_layout=shop))
+
+
+def _warm_annealing() -> None:
+    annealer = Annealer(_instance(), 0)
+    annealer.anneal(annealer.scattered(1), 1.0, 0.1, Budget(0))
+
+
+def _warm_tree() -> None:
+    tree.explore(tree.new_tree(_instance(), 1, 0, 1), 0.0, 0)
+
+
+WARM_UPS = (_warm_annealing, _warm_tree)

@@ -4,43 +4,59 @@ import math
 
 import numpy as np
 
+from floorwright.v1 import Layout
 from floorwright_workers.board import Board
 from floorwright_workers.budget import Budget
-from floorwright_workers.common.pacing import between, episode_lengths, is_reheat, pick_elite
-from floorwright_workers.kinds.aisles.annealer import Annealer, Draft
-from floorwright_workers.kinds.aisles.plan import from_layout
+from floorwright_workers.common.episodes import Episodes, Find
+from floorwright_workers.common.pacing import between
+from floorwright_workers.kinds.aisles.annealer import Annealer
+from floorwright_workers.kinds.aisles.decoding import Genes
+from floorwright_workers.kinds.aisles.plan import Plan, from_layout
 from floorwright_workers.kinds.aisles.polish import offer_polished
 from floorwright_workers.kinds.aisles.shop import Instance
 
-_HOT, _REHEAT, _LEEWAY = 1.3, (0.1, 0.5), (0.003, 0.3)
+_HOT, _REHEAT, _LEEWAY = 1.0, (0.1, 0.5), (0.01, 1.5)
 # The LP does not lift a draft from this far behind the incumbent. It gains more round anchors.
 _HOPELESS, _HOPELESS_WITH_ANCHORS = 1.04, 1.15
 
 
 def search(instance: Instance, budget: Budget, seed: int, board: Board) -> None:
-    annealer, rng = Annealer(instance, seed), np.random.default_rng(seed + 1)
-    records: dict[int, Draft] = {}  # by the number of aisles
     count = max(instance.count, 6)
-    hopeless = _HOPELESS_WITH_ANCHORS if instance.has_anchors else _HOPELESS
-    for length in episode_lengths(budget, 3e-4 * count, 5e-4 * count**2.5, rng):
-        if board.is_settled():
-            return
-        elite, heat = board.standing.elite, between(*_REHEAT, rng.random())
-        if not records or not is_reheat(budget, rng):
-            genes, heat = annealer.scattered(_aisles(instance, records, rng)), _HOT
-        elif elite:
-            genes = annealer.encoded(from_layout(instance, pick_elite(elite, budget, rng).layout))
-        else:
-            genes = annealer.encoded(min(records.values()).plan)
-        leeway = between(*_LEEWAY, rng.random())
-        for draft in annealer.anneal(genes, heat, leeway, budget.portion(length)):
-            if draft.cost * instance.costs.unit < hopeless * board.standing.cost:
-                cost = offer_polished(draft.plan, budget, board)
-                draft = Draft(0.0, cost, draft.plan) if cost < math.inf else draft
-            records[draft.plan.aisles] = min(draft, records.get(draft.plan.aisles, draft))
+    _Episodes(instance, seed, board).run(3e-4 * count, 5e-4 * count**2.5, budget)
 
 
-def _aisles(instance: Instance, records: dict[int, Draft], rng: np.random.Generator) -> int:
+class _Episodes(Episodes[Plan]):
+    def __init__(self, instance: Instance, seed: int, board: Board) -> None:
+        super().__init__(seed, board)
+        self._instance, self._annealer = instance, Annealer(instance, seed + 1)
+        self._records: dict[int, Find[Plan]] = {}  # by the number of aisles
+
+    def start_afresh(self, episode: Budget, whole: Budget) -> Find[Plan]:
+        genes = self._annealer.scattered(_aisles(self._instance, self._records, self.rng))
+        return self._anneal(genes, _HOT, episode, whole)
+
+    def reheat(self, start: Plan, episode: Budget, whole: Budget) -> Find[Plan]:
+        heat = between(*_REHEAT, self.rng.random())
+        return self._anneal(self._annealer.encoded(start), heat, episode, whole)
+
+    def adopt(self, layout: Layout) -> Plan:
+        return from_layout(self._instance, layout)
+
+    def _anneal(self, genes: Genes, heat: float, episode: Budget, whole: Budget) -> Find[Plan]:
+        finds = self._annealer.anneal(genes, heat, between(*_LEEWAY, self.rng.random()), episode)
+        best = min(self._polished(find, whole) for find in finds)
+        self._records[best.state.aisles] = min(best, self._records.get(best.state.aisles, best))
+        return best
+
+    def _polished(self, find: Find[Plan], budget: Budget) -> Find[Plan]:
+        hopeless = _HOPELESS_WITH_ANCHORS if self._instance.has_anchors else _HOPELESS
+        if find.cost * self._instance.costs.unit >= hopeless * self.board.standing.cost:
+            return find
+        cost = offer_polished(find.state, budget, self.board)
+        return Find(0.0, cost, find.state) if cost < math.inf else find
+
+
+def _aisles(instance: Instance, records: dict[int, Find[Plan]], rng: np.random.Generator) -> int:
     """Near the number that has done best. At first, that of a square block of double rows."""
     if records:
         ranked = sorted(records, key=records.__getitem__)

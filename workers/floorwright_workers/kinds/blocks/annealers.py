@@ -11,7 +11,9 @@ from floorwright_workers.budget import Budget
 from floorwright_workers.common import straining
 from floorwright_workers.common.chance import new_dice
 from floorwright_workers.common.compiled import Floats
-from floorwright_workers.common.melting import Cooler
+from floorwright_workers.common.embedding import embedded
+from floorwright_workers.common.melting import Cooler, Cooling
+from floorwright_workers.common.overlaps import STIFFNESS
 from floorwright_workers.common.pacing import SLICE, at_least_once, between
 from floorwright_workers.common.traffic import heat_scale
 from floorwright_workers.kinds.blocks import melting, slicing
@@ -22,6 +24,8 @@ from floorwright_workers.kinds.blocks.slicing import Slicer
 from floorwright_workers.kinds.blocks.tree import Tree
 
 _TREE_COLD = 0.05
+_MELT_HEAT, _MELT_COLD, _LAST_OVERLAP = 0.65, (0.05, 0.16), 0.003  # the first against a tree's
+_MOST_STREWN = 80
 _GLIMPSES = (0.7, 0.8, 0.9, 0.97)  # the progress at which strained states go to the second stage
 _MOST_SPARE = 0.3  # of the area to be placed; a tree leaves the rest of a roomy floor aside
 
@@ -50,21 +54,20 @@ class Annealers:
         self._node_work = 1.2e-8 + (1e-10 * leaves if self._cells.is_dense else 1.5e-9 * links)
         self._cooler = Cooler(
             partial(melting.sweep, self._melt),
-            instance.movable * (4e-7 + 3e-9 * instance.bodies),
-            self._melt.body[melting.STIFFNESS],
+            instance.movable * (4e-7 + 4e-9 * instance.bodies),
+            self._melt.body[STIFFNESS],
             instance.movable,
             self._size,
             (self._unit_heat, light),
         )
 
-    def scattered(self) -> Drawing:
-        """Departments as points: at random or, if many, along the smoothest modes of the flows."""
+    def scattered(self, budget: Budget) -> Drawing:
+        """Departments as points: at random or, if many, as a drawing of the flows."""
         instance, count = self._instance, self._instance.movable
         spots = self._rng.random((count, 2))
-        weight = instance.weight[:count, :count] + 1e-3 * instance.weight.mean() + 1e-12
-        for _ in range(60 if count > 80 else 0):
-            spots = (spots + weight @ spots / weight.sum(axis=1)[:, None]) / 2
-            spots = np.linalg.qr(spots - spots.mean(axis=0))[0]
+        if count > _MOST_STREWN:
+            weight = instance.weight[:count, :count]
+            spots = embedded(count, np.nonzero(weight), weight[weight > 0], self._rng, budget)
         ranks = (spots.argsort(axis=0).argsort(axis=0) + 0.5) / count
         return instance.with_anchors(np.pad(ranks * instance.floor, ((0, 0), (0, 2))))
 
@@ -107,11 +110,13 @@ class Annealers:
         start = start.copy()
         start[start[:, 2:].min(axis=1) <= 0, 2:] = 1e-3
         melting.load(self._melt, start)
-        deque(self._cooler.cool(heat, recipe.leeway, budget), maxlen=0)
+        cold = between(*_MELT_COLD, self._rng.random())
+        cooling = Cooling(_MELT_HEAT * heat, recipe.leeway, cold, _LAST_OVERLAP)
+        deque(self._cooler.cool(cooling, budget), maxlen=0)
         return melting.drawing_of(self._melt)
 
     def unjam(self, budget: Budget) -> Drawing:
-        self._cooler.unjam(budget)
+        self._cooler.unjam(_MELT_COLD[1], budget)
         return melting.drawing_of(self._melt)
 
     def _working_floor(self, bay_axis: int) -> Floats:

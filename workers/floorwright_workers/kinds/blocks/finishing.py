@@ -6,6 +6,7 @@ import numpy as np
 
 from floorwright_workers.board import Board
 from floorwright_workers.budget import Budget
+from floorwright_workers.common.episodes import Find
 from floorwright_workers.kinds.blocks.hall import NO_BAYS, SLACK, Drawing, Instance, centres
 from floorwright_workers.kinds.blocks.reshaping import QUICKLY_RESHAPED, improved
 
@@ -18,21 +19,20 @@ class Finisher:
     def __init__(self, instance: Instance, seed: int, board: Board) -> None:
         self._instance, self._board, self._rng = instance, board, np.random.default_rng(seed)
 
-    def finish(self, rough: Drawing, bay_axis: int, budget: Budget) -> float:
-        """Offers the drawing and what the second stage makes of it. Returns the better cost."""
-        instance, cost = self._instance, math.inf
+    def finish(self, rough: Drawing, bay_axis: int, budget: Budget) -> Find[Drawing] | None:
+        """Offers the drawing and what the second stage makes of it. Returns the better."""
+        instance, finds = self._instance, list[Find[Drawing]]()
         bay_axis = bay_axis if instance.needs_bays else NO_BAYS
-        if self.is_hopeless(rough):
-            return cost
-        exact = self._shrunk(rough, bay_axis)
-        if exact is not None and self.offer(exact, bay_axis):
-            cost = instance.cost(exact)
-        if not self._is_worth_reshaping(cost, budget):
-            return cost
-        drawing = improved(instance, rough, bay_axis, self._rng, budget, self.is_hopeless)
-        if drawing is not None and self.offer(drawing, bay_axis):
-            cost = min(cost, instance.cost(drawing))
-        return cost
+
+        def offer(drawing: Drawing | None) -> None:
+            if drawing is not None and self.offer(drawing, bay_axis):
+                finds.append(Find(0.0, instance.cost(drawing), drawing))
+
+        if not self.is_hopeless(rough):
+            offer(self._shrunk(rough, bay_axis))
+            if self._is_worth_reshaping(finds[0].cost if finds else math.inf, budget):
+                offer(improved(instance, rough, bay_axis, self._rng, budget, self.is_hopeless))
+        return min(finds, default=None)
 
     def is_hopeless(self, drawing: Drawing) -> bool:
         cost = self._instance.cost(drawing) * self._instance.costs.unit

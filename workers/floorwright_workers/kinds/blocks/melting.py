@@ -1,7 +1,6 @@
 """Annealing in which departments may overlap at a price, and change their shape as they move.
 
-It is bound to no slicing structure, and flows round anchors. As in the melting of equipment, an
-overlap costs its squared depth times the two stiffnesses, which adapt to how much is allowed.
+It is bound to no slicing structure, and flows round anchors.
 """
 
 import math
@@ -11,10 +10,20 @@ import numpy as np
 
 from floorwright_workers.common.chance import Dice, allowance, below, new_dice, uniform
 from floorwright_workers.common.compiled import Floats, Singles, inline, inner, kernel, padded
+from floorwright_workers.common.overlaps import (
+    HALF_X,
+    HALF_Y,
+    LIFTED,
+    STIFFNESS,
+    X,
+    Y,
+    deepest,
+    new_boxes,
+    stiffen,
+    strain,
+)
 from floorwright_workers.kinds.blocks.cells import length
 from floorwright_workers.kinds.blocks.hall import Drawing, Instance, centres
-
-X, Y, HALF_X, HALF_Y, STIFFNESS = range(5)  # the rows of `Melt.body`
 
 
 class Melt(NamedTuple):
@@ -36,7 +45,7 @@ def new_melt(instance: Instance, seed: int) -> Melt:
         instance.area / 4,
         np.stack([instance.shortest[:, 0], instance.longest[:, 0]], axis=1) / 2,
         weight,
-        np.full((5, weight.shape[1]), -1e4, np.float32),  # the padding overlaps nothing
+        new_boxes(len(weight)),
         np.ones((instance.movable, 2)),
         new_dice(seed),
     )
@@ -62,9 +71,8 @@ def sweep(melt: Melt, temperature: float, allowed: float, adaptation: float, swe
     body = melt.body
     for _ in range(sweeps):
         for one in range(len(melt.quarter_area)):
-            too_deep = _deepest(melt, one) > allowed * 2 * math.sqrt(melt.quarter_area[one])
-            stiffness = body[STIFFNESS, one] * (adaptation if too_deep else 1 / adaptation)
-            body[STIFFNESS, one] = min(1e9, max(1e-9, stiffness))
+            too_deep = deepest(body, one) > allowed * 2 * math.sqrt(melt.quarter_area[one])
+            stiffen(body, one, too_deep, adaptation)
             _wander(melt, temperature, one)
             _swap(melt, temperature, one)
 
@@ -139,34 +147,18 @@ def _put(melt: Melt, one: int, x: float, y: float, half: float) -> None:
     melt.body[HALF_Y, one] = melt.quarter_area[one] / half
 
 
-@inner
+@inline
 def _energy(
     melt: Melt, one: int, x: float, y: float, half: float
 ) -> tuple[float, float, float, float]:
     """Lifts a department. Returns its energy at the nearest permitted place, and that place."""
     body, weight = melt.body, melt.weight
-    body[HALF_X, one] = -1e4
+    body[HALF_X, one] = LIFTED
     half = min(melt.half_range[one, 1], max(melt.half_range[one, 0], half))
     high = melt.quarter_area[one] / half
     x, y = max(half, min(melt.floor[0] - half, x)), max(high, min(melt.floor[1] - high, y))
-    at_x, at_y, half_x, half_y = np.float32(x), np.float32(y), np.float32(half), np.float32(high)
-    total, own, row = np.float32(0), body[STIFFNESS, one], np.uint64(one)
+    at_x, at_y, row, total = np.float32(x), np.float32(y), np.uint64(one), np.float32(0)
     for other in range(body.shape[1]):
-        across, along = abs(at_x - body[X, other]), abs(at_y - body[Y, other])
-        depth = min(half_x + body[HALF_X, other] - across, half_y + body[HALF_Y, other] - along)
-        depth = max(np.float32(0), depth)
-        total += (own + body[STIFFNESS, other]) * depth * depth
+        across, along = at_x - body[X, other], at_y - body[Y, other]
         total += weight[row, other] * length(melt.is_euclidean, across, along)
-    return float(total), x, y, half
-
-
-@inline
-def _deepest(melt: Melt, one: int) -> float:
-    body, deepest = melt.body, np.float32(0)
-    x, y, half_x, half_y = body[X, one], body[Y, one], body[HALF_X, one], body[HALF_Y, one]
-    body[HALF_X, one] = -1e4
-    for other in range(body.shape[1]):
-        wide = half_x + body[HALF_X, other] - abs(x - body[X, other])
-        deepest = max(deepest, min(wide, half_y + body[HALF_Y, other] - abs(y - body[Y, other])))
-    body[HALF_X, one] = half_x
-    return float(deepest)
+    return float(total) + strain(body, body[STIFFNESS, one], x, y, half, high), x, y, half

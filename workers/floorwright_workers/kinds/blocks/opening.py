@@ -8,17 +8,9 @@ from floorwright_workers.kinds.blocks.bounds import pair_bound, plain_infeasibil
 from floorwright_workers.kinds.blocks.finishing import Finisher
 from floorwright_workers.kinds.blocks.hall import NO_BAYS, Instance, prepare
 
-__all__ = ["open_board", "plain_infeasibility", "prepare", "warm_up"]
+__all__ = ["WARM_UPS", "open_board", "plain_infeasibility", "prepare"]
 
 _MENDING_WORK = 0.3
-
-
-def warm_up() -> None:
-    departments = [BlockLayout.Department(id=name, area=1) for name in "ab"]
-    floor, blocks = Floor(width=2, height=2), BlockLayout(departments=departments)
-    annealers = Annealers(prepare(Problem(floor=floor, block_layout=blocks)), 0)
-    annealers.slice(annealers.scattered(), NO_BAYS, 1.0, Recipe(0.1), Budget(0))
-    annealers.melt(annealers.scattered(), 1.0, Recipe(0.1), Budget(0))
 
 
 def open_board(instance: Instance, start: Layout | None, board: Board) -> None:
@@ -35,3 +27,22 @@ def open_board(instance: Instance, start: Layout | None, board: Board) -> None:
             annealers, cooling = Annealers(instance, 0), budget.portion(_MENDING_WORK / 3)
             (cells,) = annealers.slice(drawing, bay_axis, 0.1, Recipe(0.01), cooling)
             finisher.finish(instance.with_anchors(cells), bay_axis, budget)
+
+
+def _annealers() -> Annealers:
+    departments = [BlockLayout.Department(id=name, area=1) for name in "ab"]
+    floor, blocks = Floor(width=2, height=2), BlockLayout(departments=departments)
+    return Annealers(prepare(Problem(floor=floor, block_layout=blocks)), 0)
+
+
+def _warm_slicing() -> None:
+    annealers = _annealers()
+    annealers.slice(annealers.scattered(Budget(0)), NO_BAYS, 1.0, Recipe(0.1), Budget(0))
+
+
+def _warm_melting() -> None:
+    annealers = _annealers()
+    annealers.melt(annealers.scattered(Budget(0)), 1.0, Recipe(0.1), Budget(0))
+
+
+WARM_UPS = (_warm_slicing, _warm_melting)

@@ -1,18 +1,16 @@
 """The `search` engine: episodes of annealing, each finished by the second stage.
 
-An episode starts from scratch or, more often in the second half of the time, from an elite layout
-of any lane. Which recipe suits a problem is hard to foresee, so those that have done best are drawn
-most often.
+Which recipe suits a problem is hard to foresee, so those that have done best are drawn most often.
 """
 
 import math
 from typing import NamedTuple
 
-import numpy as np
-
+from floorwright.v1 import Layout
 from floorwright_workers.board import Board
 from floorwright_workers.budget import Budget
-from floorwright_workers.common.pacing import between, episode_lengths, is_reheat, pick_elite
+from floorwright_workers.common.episodes import Episodes, Find
+from floorwright_workers.common.pacing import between
 from floorwright_workers.kinds.blocks.annealers import Annealers, Recipe
 from floorwright_workers.kinds.blocks.finishing import Finisher
 from floorwright_workers.kinds.blocks.hall import NO_BAYS, Drawing, Instance
@@ -20,33 +18,27 @@ from floorwright_workers.kinds.blocks.reshaping import QUICKLY_RESHAPED
 
 _ON_A_FULL_FLOOR = [Recipe(0.002), Recipe(0.03), Recipe(0.4)]
 _WITH_SPARE_FLOOR = [Recipe(0.01), Recipe(0.1, ends_strained=True), Recipe(0.8, ends_strained=True)]
-_MELTING = Recipe(0.7, melts=True)
+_MELTING = Recipe(1.8, melts=True)
 _FULL_HEAT = 0.9
 _REHEAT = (0.12, 0.5)
-_FINDS = 8
 
 
-class Find(NamedTuple):
-    cost: float  # after the second stage
-    cells: Drawing  # before it, with the fillers
+class _State(NamedTuple):
+    layout: Drawing
+    cells: Drawing  # of the tree that it came from, with the fillers; or the layout again
     bay_axis: int
 
 
 def search(instance: Instance, budget: Budget, seed: int, board: Board) -> None:
-    if not instance.movable:
-        return
-    episodes, rng = Episodes(instance, seed, board), np.random.default_rng(seed)
-    longest = 4e-4 * max(instance.movable, 6) ** 2.5
-    for length in episode_lengths(budget, 5e-4 * instance.movable, longest, rng):
-        if board.is_settled():
-            return
-        episodes.run(length, budget)
+    if instance.movable:
+        longest = 4e-4 * max(instance.movable, 6) ** 2.5
+        _Episodes(instance, seed, board).run(5e-4 * instance.movable, longest, budget)
 
 
-class Episodes:
+class _Episodes(Episodes[_State]):
     def __init__(self, instance: Instance, seed: int, board: Board) -> None:
-        self._instance, self._board, self._rng = instance, board, np.random.default_rng(seed + 1)
-        self._annealers = Annealers(instance, seed)
+        super().__init__(seed + 1, board)
+        self._instance, self._annealers = instance, Annealers(instance, seed)
         self._finisher = Finisher(instance, seed, board)
         reshapes = instance.bodies <= QUICKLY_RESHAPED or len(instance.anchors) > 0
         recipes = list(
@@ -54,53 +46,47 @@ class Episodes:
         )
         self._can_melt = reshapes and instance.spare > 0.01 and not instance.needs_bays
         if self._can_melt:
-            recipes.insert(0 if len(instance.anchors) else len(recipes), _MELTING)
+            recipes.insert(0 if len(instance.anchors) else 1, _MELTING)
         self._records = dict.fromkeys(recipes, math.inf)
         self._untried = recipes
-        self._finds: list[Find] = []  # the best trees
 
-    def run(self, length: float, budget: Budget) -> None:
-        rng, ranked = self._rng, sorted(self._records, key=self._records.__getitem__)
-        recipe = ranked[int(len(ranked) * rng.random() ** 2)]
-        if self._untried:
-            recipe = self._untried.pop(0)
-        elif self._board.standing.incumbent and is_reheat(budget, rng):
-            self._reheat(recipe, budget.portion(length), budget)
-            return
-        axis = int(rng.integers(2)) if self._instance.needs_bays else NO_BAYS
-        start = self._annealers.scattered()
-        cost = self._anneal(recipe, start, axis, _FULL_HEAT, budget.portion(length), budget)
-        self._records[recipe] = min(self._records[recipe], cost)
+    def start_afresh(self, episode: Budget, whole: Budget) -> Find[_State] | None:
+        recipe = self._untried.pop(0) if self._untried else self._drawn_recipe()
+        axis = int(self.rng.integers(2)) if self._instance.needs_bays else NO_BAYS
+        start = self._annealers.scattered(whole)
+        find = self._anneal(recipe, _State(start, start, axis), _FULL_HEAT, episode, whole)
+        self._records[recipe] = min(self._records[recipe], find.cost if find else math.inf)
+        return find
 
-    def _reheat(self, recipe: Recipe, episode: Budget, budget: Budget) -> None:
-        """A layout with spare floor has no fillers, so there a tree goes back to its own finds."""
-        rng, elite = self._rng, self._board.standing.elite
-        start, axis = self._instance.from_layout(pick_elite(elite, budget, rng).layout)
-        if self._can_melt and rng.random() < 0.2:
-            recipe = _MELTING
-        if not recipe.melts and self._annealers.fillers and self._finds:
-            _, start, axis = pick_elite(self._finds, budget, rng)
-        self._anneal(recipe, start, axis, between(*_REHEAT, rng.random()), episode, budget)
+    def reheat(self, start: _State, episode: Budget, whole: Budget) -> Find[_State] | None:
+        """A layout with spare floor has no fillers, and is better melted than made a tree."""
+        odds = 0.2 if len(start.cells) > len(start.layout) else 0.8
+        recipe = _MELTING if self._can_melt and self.rng.random() < odds else self._drawn_recipe()
+        return self._anneal(recipe, start, between(*_REHEAT, self.rng.random()), episode, whole)
+
+    def adopt(self, layout: Layout) -> _State:
+        drawing, axis = self._instance.from_layout(layout)
+        return _State(drawing, drawing, axis)
+
+    def _drawn_recipe(self) -> Recipe:
+        ranked = sorted(self._records, key=self._records.__getitem__)
+        return ranked[int(len(ranked) * self.rng.random() ** 2)]
 
     def _anneal(
-        self, recipe: Recipe, start: Drawing, axis: int, heat: float, episode: Budget, whole: Budget
-    ) -> float:
+        self, recipe: Recipe, start: _State, heat: float, episode: Budget, whole: Budget
+    ) -> Find[_State] | None:
         if recipe.melts:
-            rough = self._annealers.melt(start, heat, recipe, episode)
+            rough = self._annealers.melt(start.layout, heat, recipe, episode)
             return self._freeze(rough, whole.portion(0.3 * episode.amount + 0.02), whole)
-        best = Find(math.inf, start, axis)
-        for cells in self._annealers.slice(start, axis, heat, recipe, episode):
-            cost = self._finisher.finish(self._instance.with_anchors(cells), axis, whole)
-            best = Find(cost, cells, axis) if cost < best.cost else best
-        if best.cost < math.inf and not any(
-            math.isclose(best.cost, one.cost) for one in self._finds
-        ):
-            self._finds = sorted([*self._finds, best], key=lambda one: one.cost)[:_FINDS]
-        return best.cost
+        finds, axis = [], start.bay_axis
+        for cells in self._annealers.slice(start.cells, axis, heat, recipe, episode):
+            if find := self._finisher.finish(self._instance.with_anchors(cells), axis, whole):
+                finds.append(Find(0.0, find.cost, _State(find.state, cells, axis)))
+        return min(finds, default=None)
 
-    def _freeze(self, rough: Drawing, thawing: Budget, whole: Budget) -> float:
-        while True:
-            cost = self._finisher.finish(rough, NO_BAYS, whole)
-            if cost < math.inf or thawing.is_over() or self._finisher.is_hopeless(rough):
-                return cost
+    def _freeze(self, rough: Drawing, thawing: Budget, whole: Budget) -> Find[_State] | None:
+        while not (find := self._finisher.finish(rough, NO_BAYS, whole)):
+            if thawing.is_over() or self._finisher.is_hopeless(rough):
+                return None
             rough = self._annealers.unjam(thawing)
+        return Find(0.0, find.cost, _State(find.state, find.state, NO_BAYS))

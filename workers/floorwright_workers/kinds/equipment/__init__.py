@@ -1,5 +1,6 @@
 """The engines for `equipment_layout`, after Miri and Razavi (2018)."""
 
+import math
 from collections.abc import Collection
 
 from floorwright.v1 import Problem
@@ -13,12 +14,23 @@ def _bodies(problem: Problem) -> int:
     return len(problem.equipment_layout.units) + len(problem.floor.obstacles)
 
 
+def _choices(problem: Problem) -> int:
+    return math.prod(len(cluster.structures) for cluster in problem.equipment_layout.clusters)
+
+
+def _tree_objection(problem: Problem) -> str:
+    too_large = at_most(_bodies, 40, "units and obstacles")
+    return too_large(problem) or at_most(_choices, 64, "choices of structures")(problem)
+
+
 def _plan(problem: Problem) -> Plan:
+    """Where the branch and bound can run, it proves more than the solvers do."""
     units = sum(not unit.HasField("fixed") for unit in problem.equipment_layout.units)
-    provers = [("cpsat", "milp"), ("cpsat",)]
+    provers = [("branch",), ("cpsat", "milp"), ("cpsat",)]
     if units <= PROVABLE_UNITS:
-        return Plan(provers, 0.95 if units <= 11 else 0.5, 0.005 * units**2)
-    return Plan(provers, 0.1 if units <= 30 else 0.0, 2.0)
+        return Plan(provers, 0.9 if units <= 11 else 0.5, 0.003 * units**2)
+    is_sparse = len(problem.flows) < 4 * units and units <= 300
+    return Plan([("subsets",), *provers], 0.1 if units <= 30 else 0.03 * is_sparse, 2.0)
 
 
 class _SureUnits(Pairwise):
@@ -48,6 +60,7 @@ PORTFOLIO = Portfolio(
     engines={
         "search": Engine(f"{__name__}.search:search"),
         "subsets": SUBSETS,
+        "branch": Engine(f"{__name__}.branch:branch", _tree_objection),
         "cpsat": Engine(
             f"{__name__}.cpsat:cpsat", at_most(_bodies, 150, "units and obstacles"), "exact"
         ),
@@ -56,6 +69,6 @@ PORTFOLIO = Portfolio(
         ),
     },
     plan=_plan,
-    pairwise=_SureUnits("units", ("milp",)),
+    pairwise=_SureUnits("units", ("branch", "milp")),
     techniques=("cuts", "symmetry"),
 )

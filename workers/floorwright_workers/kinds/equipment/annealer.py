@@ -8,22 +8,25 @@ from floorwright.v1 import Layout
 from floorwright_workers.board import Board
 from floorwright_workers.budget import Budget
 from floorwright_workers.common.compiled import Flags, Floats
+from floorwright_workers.common.embedding import embedded
+from floorwright_workers.common.episodes import Find
+from floorwright_workers.common.overlaps import STIFFNESS
 from floorwright_workers.common.pacing import SLICE, between, schedule
 from floorwright_workers.kinds.equipment import rebuilding
 from floorwright_workers.kinds.equipment.arrangement import Snapshot, load, new_snapshot
 from floorwright_workers.kinds.equipment.bounds import free_area
 from floorwright_workers.kinds.equipment.construction import complete
 from floorwright_workers.kinds.equipment.insertion import BY_LINKS, BY_SIZE
-from floorwright_workers.kinds.equipment.melting import melt
+from floorwright_workers.kinds.equipment.melting import new_melt, sweep
 from floorwright_workers.kinds.equipment.plant import Instance
-from floorwright_workers.kinds.equipment.translation import from_layout
+from floorwright_workers.kinds.equipment.translation import from_layout, to_layout
 from floorwright_workers.kinds.equipment.workshop import Workshop
 
 _STEPS_A_WORK_UNIT = 7e6
 _SHARES = np.array([0.55, 0.15, 0.2, 0.05, 0.05])  # of the time, by move
-_MELTING_SHARE = 0.6
 _LAST_MELT_HEAT = 0.08
-_REBUILD_HEAT = (0.3, 0.04)
+_REBUILD_HEAT = (0.4, 0.08)
+_DENSE = 14  # links a unit, from which the melt decides nearly all
 _FULL = 0.8  # the share of the free floor from which packing the units is the hard part
 
 
@@ -40,29 +43,36 @@ class Annealer(Workshop):
         # Moving a unit by its own size changes one link by `_link_heat`, and all by `_unit_heat`.
         self._link_heat = self._size * (float(weights.mean()) if len(weights) else 1.0)
         self._unit_heat = self._link_heat * math.sqrt(degree)
-        self._unit_work = 5e-7 + 5e-9 * instance.bodies + 2.5e-8 * degree  # of one sweep
-        self._stiffness = np.ones(self.now.half.shape[1])
-        self._stride = np.ones(instance.bodies)
+        self._soft = new_melt(self.plant, self.now, self.bench.dice)
+        self._stiffness = self._soft.box[STIFFNESS]
+        self._unit_work = 5e-7 + 2.5e-9 * instance.bodies  # of one sweep
+        self._unit_work += 2e-9 * instance.bodies if len(self._soft.weight) else 2.5e-8 * degree
 
     def construct(self, structures: Layout, budget: Budget) -> None:
         nothing = np.zeros(self.instance.bodies, np.bool_)
         for rule in (BY_LINKS, BY_SIZE):
-            self.scatter(structures)
+            self._strew(structures, self._rng.random((self.instance.bodies, 2)))
             budget.charge(20 * self._sweep_work())
             if complete(self.plant, self.now, self.bench, nothing, rule, self.current):
                 self.offer(self.current)
                 return
 
-    def scatter(self, structures: Layout) -> None:
-        """Strews the units of these structures over the floor, overlapping."""
-        rough, fixed = from_layout(self.instance, structures)
-        strewn = self._rng.random((2, len(fixed))) * self.plant.shapes.floor[:, None]
-        rough.centre[:, : len(fixed)][:, ~fixed] = strewn[:, ~fixed]
-        load(self.plant, self.now, rough)
+    def start_afresh(self, structures: Layout, budget: Budget) -> None:
+        """Anneals from a drawing of the flows. Where that shows nothing, from chance."""
+        count, links = self.instance.bodies, self.plant.links
+        self._strew(structures, self._rng.random((count, 2)))
+        heat = 0.8 if self.degree > _DENSE else 1.2
+        if self.degree <= _DENSE and self._rng.random() < count / 40:
+            ends = np.repeat(np.arange(count), np.diff(links.start)), links.other
+            spots = embedded(count, ends, self.now.weight, self._rng, budget)
+            self._strew(structures, np.clip(0.5 + 0.3 * math.sqrt(self._fill) * spots, 0.03, 0.97))
+            heat = 0.23 * math.sqrt(self.degree)
+        self.melt_and_rebuild(budget.portion(), heat)
 
     def melt_and_rebuild(self, budget: Budget, heat: float) -> None:
         """Cools `now` from `heat` with soft units, makes it feasible, and anneals that."""
-        self._melt(budget.portion(_MELTING_SHARE * budget.amount), heat)
+        share = 0.9 if self.degree > _DENSE else 0.6
+        self._melt(budget.portion(share * budget.amount), heat)
         if self._freeze(budget):
             self.rebuild(budget.portion(), _REBUILD_HEAT[0])
 
@@ -74,7 +84,7 @@ class Annealer(Workshop):
         offered, pause = -math.inf, 100 * self._unit_work * self.instance.units
         for progress in schedule(budget):
             temperature = self._link_heat * between(heat, _REBUILD_HEAT[1], progress)
-            state = self.plant, self.now, self.bench, self.current, self._best
+            state = self.plant, self.now, self.bench, self.net, self.current, self._best
             taken = rebuilding.rebuild(*state, self._mix(), self._tally, temperature, steps)
             budget.charge(taken / _STEPS_A_WORK_UNIT)
             if self.beats_the_board(self._best) and budget.spent > offered + pause:
@@ -83,17 +93,26 @@ class Annealer(Workshop):
                 if self.board.is_settled():
                     return
 
-    def offer_best(self) -> None:
-        """Offers the best layout since the last call, which may join the elite."""
-        if self._best.cost[0] < np.inf:
-            self.offer_polished(self._best)
-        self._best.cost[0] = np.inf
+    def offer_best(self) -> Find[Layout] | None:
+        """Offers the best layout since the last call, and returns it."""
+        cost, self._best.cost[0] = self._best.cost[0], np.inf
+        if cost == np.inf:
+            return None
+        self.offer_polished(self._best)
+        return Find(0.0, float(self.current.cost[0]), to_layout(self.instance, self.current))
+
+    def _strew(self, structures: Layout, shares: Floats) -> None:
+        """Puts the units of these structures, overlapping, at shares of the floor's sides."""
+        rough, fixed = from_layout(self.instance, structures)
+        rough.centre[:, : len(fixed)][:, ~fixed] = (shares * self.plant.shapes.floor)[~fixed].T
+        load(self.plant, self.now, rough)
 
     def _melt(self, budget: Budget, heat: float) -> None:
         """The units share one stiffness, except towards the end on a full floor."""
-        first_allowed, last_allowed = 0.35 * heat, 0.04 * max(0.05, 1 - self._fill)
+        first_allowed = heat * max(0.35, 1.4 / math.sqrt(self.degree))
+        last_allowed = 0.04 * max(0.05, 1 - self._fill)
         self._stiffness[:] = heat * self._unit_heat / (first_allowed * self._size) ** 2
-        self._stride[:] = self._size
+        self._soft.stride[:] = self._size
         movable, sweep_work = np.flatnonzero(self._movable()), self._sweep_work()
         sweeps = max(1, int(min(SLICE, budget.amount / 50) / sweep_work))
         adaptation = 1 + min(0.05, max(0.003, 40 * sweep_work / max(budget.amount, 1e-9)))
@@ -125,8 +144,7 @@ class Annealer(Workshop):
     def _sweep(
         self, budget: Budget, heat: float, allowed: float, adaptation: float, sweeps: int
     ) -> None:
-        state = self.plant, self.now, self.bench.dice, self._stiffness, self._stride
-        melt(*state, heat * self._unit_heat, allowed, adaptation, sweeps)
+        sweep(self._soft, heat * self._unit_heat, allowed, adaptation, sweeps)
         budget.charge(sweeps * self._sweep_work())
 
     def _mix(self) -> Floats:

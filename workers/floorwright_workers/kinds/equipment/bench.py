@@ -7,7 +7,6 @@ import numpy as np
 from floorwright_workers.common.chance import Dice, below, new_dice, uniform
 from floorwright_workers.common.compiled import Floats, Ints, inline, inner
 from floorwright_workers.common.free_place import Siting, new_siting
-from floorwright_workers.common.network_simplex import Network, new_network
 from floorwright_workers.kinds.equipment.arrangement import Arrangement, can_move
 from floorwright_workers.kinds.equipment.plant import Plant
 
@@ -26,7 +25,6 @@ class Bench(NamedTuple):
     dice: Dice
     picks: Picks
     site: Siting
-    net: Network
     key: Floats  # [body], for sorting
     order: Ints  # two rows of scratch, by body
     saved: Floats  # [member, pose | x | y]
@@ -39,7 +37,6 @@ def new_bench(plant: Plant, seed: int) -> Bench:
         new_dice(seed),
         Picks(np.zeros(1, np.int64), np.zeros(bodies, np.int64), np.zeros(bodies, np.int64)),
         new_siting(links, LARGEST_GROUP * (bodies + 8) + clearances),
-        new_network(bodies, links + clearances + 24 * bodies),
         np.zeros(bodies),
         np.zeros((2, bodies), np.int64),
         np.zeros((bodies, 3)),

@@ -5,6 +5,7 @@ import numpy as np
 from floorwright_workers.common.chance import below
 from floorwright_workers.common.compiled import Flags, kernel
 from floorwright_workers.common.facing import SLACK
+from floorwright_workers.common.network_simplex import Network
 from floorwright_workers.kinds.equipment.arrangement import (
     Arrangement,
     Snapshot,
@@ -37,21 +38,24 @@ def complete(
             if intrusion(plant.shapes, now, body) > SLACK if intruders else not keep[body]:
                 lift(now, body)
                 pick(bench.picks, body)
-    if fixed_units_clash(plant, now) or insert_picks(plant, now, bench, np.inf, rule) == np.inf:
+    if (
+        fixed_units_clash(plant.shapes, now)
+        or insert_picks(plant, now, bench, np.inf, rule) == np.inf
+    ):
         return False
     save(now, into, total_cost(plant, now))
     return True
 
 
 @kernel
-def polish(plant: Plant, now: Arrangement, bench: Bench, into: Snapshot) -> bool:
+def polish(plant: Plant, now: Arrangement, bench: Bench, net: Network, into: Snapshot) -> bool:
     """Slides all units apart and to their best positions, and saves the layout if none overlap."""
     unpick_all(bench.picks)
     for body in range(len(now.pose)):
         if can_move(plant.shapes, now, body):
             pick(bench.picks, body)
-    cost = settle(plant, now, bench, below(bench.dice, 2), np.inf)
-    if cost == np.inf or fixed_units_clash(plant, now):
+    cost = settle(plant, now, bench, net, below(bench.dice, 2), np.inf)
+    if cost == np.inf or fixed_units_clash(plant.shapes, now):
         return False
     save(now, into, cost)
     return True

@@ -4,7 +4,7 @@ import numpy as np
 
 from floorwright_workers.common.chance import below, uniform
 from floorwright_workers.common.compiled import Ints, inline, inner
-from floorwright_workers.common.free_place import add_target, aim, cheapest, forbid
+from floorwright_workers.common.free_place import Siting, add_target, aim, cheapest, forbid
 from floorwright_workers.kinds.equipment.arrangement import (
     Arrangement,
     is_placed,
@@ -13,7 +13,7 @@ from floorwright_workers.kinds.equipment.arrangement import (
     turned,
 )
 from floorwright_workers.kinds.equipment.bench import Bench
-from floorwright_workers.kinds.equipment.plant import Plant
+from floorwright_workers.kinds.equipment.plant import Plant, Shapes
 
 # Which lifted unit goes in next: the one most tied to those placed (the paper's order), any that is
 # tied to one, or the largest, which is then packed towards the origin.
@@ -95,14 +95,14 @@ def insert_group(
         now.centre[1, body] -= now.centre[1, members[0]]
     for _ in range(below(bench.dice, 4)):
         _turn(now, members)
-    for turn in range(2 if _is_centred(plant, now, members) else 4):
+    for turn in range(2 if _is_centred(shapes, now, members) else 4):
         site.size[0] = 0
         if not cornered:
-            _aim_at_partners(plant, now, bench, members)
+            _aim_at_partners(plant, now, site, members)
         if not site.size[0]:
             add_target(site, 0.0 if cornered else home_x, 0.0 if cornered else home_y, 1e-12)
         if aim(site, bench.dice) < best:
-            left, right, bottom, top = _fence(plant, now, bench, members)
+            left, right, bottom, top = _fence(shapes, now, site, members)
             cost, x, y = cheapest(site, left, right, bottom, top, best)
             if cost < best:
                 best, best_x, best_y, best_turn = cost, x, y, turn
@@ -118,9 +118,9 @@ def insert_group(
 
 
 @inline
-def _is_centred(plant: Plant, now: Arrangement, members: Ints) -> bool:
+def _is_centred(shapes: Shapes, now: Arrangement, members: Ints) -> bool:
     """Whether a half turn changes nothing."""
-    offset = plant.shapes.offset[now.pose[members[0]]]
+    offset = shapes.offset[now.pose[members[0]]]
     centred = len(members) == 1
     for port in range(offset.shape[1]):
         centred &= offset[0, port] == 0.0 and offset[1, port] == 0.0
@@ -135,7 +135,7 @@ def _turn(now: Arrangement, members: Ints) -> None:
 
 
 @inline
-def _aim_at_partners(plant: Plant, now: Arrangement, bench: Bench, members: Ints) -> None:
+def _aim_at_partners(plant: Plant, now: Arrangement, site: Siting, members: Ints) -> None:
     links = plant.links
     for body in members:
         offset = plant.shapes.offset[now.pose[body]]
@@ -144,15 +144,15 @@ def _aim_at_partners(plant: Plant, now: Arrangement, bench: Bench, members: Ints
                 port, spot = links.port[link], links.other_spot[link]
                 x = now.spot[0, spot] - offset[0, port] - now.centre[0, body]
                 y = now.spot[1, spot] - offset[1, port] - now.centre[1, body]
-                add_target(bench.site, x, y, now.weight[link])
+                add_target(site, x, y, now.weight[link])
 
 
 @inline
 def _fence(
-    plant: Plant, now: Arrangement, bench: Bench, members: Ints
+    shapes: Shapes, now: Arrangement, site: Siting, members: Ints
 ) -> tuple[float, float, float, float]:
     """Lists where the first member's centre may not go, and returns where the walls let it."""
-    shapes, site, bodies = plant.shapes, bench.site, now.half.shape[1]
+    bodies = now.half.shape[1]
     left = bottom = -np.inf
     right = top = np.inf
     rows = np.uint64(0)

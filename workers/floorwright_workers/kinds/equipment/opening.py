@@ -1,27 +1,20 @@
 """What happens before any equipment engine runs."""
 
+import numpy as np
+
 from floorwright.v1 import EquipmentLayout, Floor, Flow, Layout, Problem
 from floorwright_workers.board import Board
 from floorwright_workers.budget import Budget
+from floorwright_workers.common import packing
 from floorwright_workers.kinds.equipment.annealer import Annealer
 from floorwright_workers.kinds.equipment.bounds import costs, pair_bound, plain_infeasibility
+from floorwright_workers.kinds.equipment.melting import new_melt, sweep
 from floorwright_workers.kinds.equipment.plant import Instance, prepare
+from floorwright_workers.kinds.equipment.rebuilding import MOVES, rebuild
 from floorwright_workers.kinds.equipment.scope import Scope
 from floorwright_workers.kinds.equipment.workshop import Workshop
 
-__all__ = ["open_board", "plain_infeasibility", "prepare", "warm_up"]
-
-
-def warm_up() -> None:
-    units = [EquipmentLayout.Unit(id=name, width=1, height=2) for name in "ab"]
-    problem = Problem(
-        floor=Floor(width=4, height=4),
-        flows=[Flow(source="a", target="b", amount=1)],
-        equipment_layout=EquipmentLayout(units=units),
-    )
-    annealer = Annealer(prepare(problem), 0, Board(problem))
-    annealer.construct(Layout(), Budget(1.0, counts_work=True))
-    annealer.melt_and_rebuild(Budget(1e-3, counts_work=True), 1.0)
+__all__ = ["WARM_UPS", "open_board", "plain_infeasibility", "prepare"]
 
 
 def open_board(instance: Instance, start: Layout | None, board: Board) -> None:
@@ -30,3 +23,33 @@ def open_board(instance: Instance, start: Layout | None, board: Board) -> None:
         shop = Workshop(instance, 0, board)
         if shop.take(start):
             shop.offer(shop.current)
+
+
+def _annealer() -> Annealer:
+    units = [EquipmentLayout.Unit(id=name, width=1, height=2) for name in "ab"]
+    problem = Problem(
+        floor=Floor(width=4, height=4),
+        flows=[Flow(source="a", target="b", amount=1)],
+        equipment_layout=EquipmentLayout(units=units),
+    )
+    return Annealer(prepare(problem), 0, Board(problem))
+
+
+def _warm_rebuilding() -> None:
+    shop, shares, tally = _annealer(), np.ones(MOVES), np.zeros((MOVES, 3))
+    state = shop.plant, shop.now, shop.bench, shop.net, shop.current, shop.current
+    rebuild(*state, shares, tally, 0.0, 0)
+
+
+def _warm_construction() -> None:
+    annealer = _annealer()
+    annealer.construct(Layout(), Budget(1.0, counts_work=True))
+    annealer.legalise()
+
+
+def _warm_melting() -> None:
+    shop = _annealer()
+    sweep(new_melt(shop.plant, shop.now, shop.bench.dice), 0.0, 0.0, 1.0, 0)
+
+
+WARM_UPS = (_warm_rebuilding, _warm_construction, _warm_melting, packing.warm_up)

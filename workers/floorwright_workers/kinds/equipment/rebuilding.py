@@ -6,9 +6,10 @@ with several it is their second, and with a change of structure it is their shak
 
 import numpy as np
 
-from floorwright_workers.common.chance import allowance, below, uniform
-from floorwright_workers.common.compiled import Floats, inline, inner, kernel
+from floorwright_workers.common.chance import Dice, allowance, below, uniform
+from floorwright_workers.common.compiled import Floats, Ints, inline, inner, kernel
 from floorwright_workers.common.facing import SLACK
+from floorwright_workers.common.network_simplex import Network
 from floorwright_workers.kinds.equipment.arrangement import (
     Arrangement,
     Snapshot,
@@ -27,6 +28,7 @@ from floorwright_workers.kinds.equipment.arrangement import (
 from floorwright_workers.kinds.equipment.bench import (
     LARGEST_GROUP,
     Bench,
+    Picks,
     any_partner,
     any_unit,
     pick,
@@ -36,7 +38,7 @@ from floorwright_workers.kinds.equipment.bench import (
     unpick_all,
 )
 from floorwright_workers.kinds.equipment.insertion import insert_group, insert_picks, lift_picks
-from floorwright_workers.kinds.equipment.plant import Plant
+from floorwright_workers.kinds.equipment.plant import Plant, Shapes
 from floorwright_workers.kinds.equipment.sliding import settle
 
 RECREATE, REGROUP, SQUEEZE, RESTRUCTURE, POLISH = range(5)
@@ -50,6 +52,7 @@ def rebuild(
     plant: Plant,
     now: Arrangement,
     bench: Bench,
+    net: Network,
     current: Snapshot,
     best: Snapshot,
     mix: Floats,
@@ -80,9 +83,9 @@ def rebuild(
         elif move == REGROUP:
             cost = _regroup(plant, now, bench, body, ceiling)
         elif move == SQUEEZE:
-            cost = _squeeze(plant, now, bench, body, ceiling)
+            cost = _squeeze(plant, now, bench, net, body, ceiling)
         else:
-            cost = _polish(plant, now, bench, body)
+            cost = _polish(plant, now, bench, net, body)
         tally[move, 0] += 1
         tally[move, 1] += work[3] - before
         if cost < ceiling:
@@ -122,14 +125,14 @@ def _regroup(plant: Plant, now: Arrangement, bench: Bench, body: int, ceiling: f
     pick_branch(plant, now, bench, 2 + below(dice, LARGEST_GROUP - 1), hinge)
     members = picks.body[: picks.size[0]]
     if uniform(dice) < 0.3:
-        _mirror(plant, now, bench)
+        _mirror(plant.shapes, now, members)
     if uniform(dice) < 0.5:
         pick_nearest(
             plant, now, bench, now.centre[0, hinge], now.centre[1, hinge], 1 + below(dice, 4)
         )
     cost = total_cost(plant, now)
     bench.site.size[3] += len(now.weight) // 16
-    inside = _cost_inside(plant, now, bench, len(members))
+    inside = _cost_inside(plant, now, picks, len(members))
     cost += inside - lift_picks(plant, now, bench)
     cost += insert_group(plant, now, bench, members, ceiling - cost, False)
     if cost == np.inf:
@@ -138,11 +141,11 @@ def _regroup(plant: Plant, now: Arrangement, bench: Bench, body: int, ceiling: f
 
 
 @inline
-def _cost_inside(plant: Plant, now: Arrangement, bench: Bench, count: int) -> float:
+def _cost_inside(plant: Plant, now: Arrangement, picks: Picks, count: int) -> float:
     """The cost of the links among the first `count` picks."""
-    links, rank, ports = plant.links, bench.picks.rank, plant.shapes.offset.shape[2]
+    links, rank, ports = plant.links, picks.rank, plant.shapes.offset.shape[2]
     total = 0.0
-    for body in bench.picks.body[:count]:
+    for body in picks.body[:count]:
         for link in range(links.start[body], links.start[body + 1]):
             if 0 < rank[links.other[link]] < rank[body]:
                 here, there = body * ports + links.port[link], links.other_spot[link]
@@ -152,19 +155,21 @@ def _cost_inside(plant: Plant, now: Arrangement, bench: Bench, count: int) -> fl
 
 
 @inner
-def _mirror(plant: Plant, now: Arrangement, bench: Bench) -> None:
-    """Mirrors the picks in x. A unit cannot be mirrored, so it takes the closest turn."""
-    for body in bench.picks.body[: bench.picks.size[0]]:
-        pose, offset = now.pose[body], plant.shapes.offset[now.pose[body]]
+def _mirror(shapes: Shapes, now: Arrangement, members: Ints) -> None:
+    """Mirrors units in x. A unit cannot be mirrored, so it takes the closest turn."""
+    for body in members:
+        pose, offset = now.pose[body], shapes.offset[now.pose[body]]
         lean = 0.0
         for port in range(offset.shape[1]):
             lean += abs(offset[0, port]) - abs(offset[1, port])
-        x = plant.shapes.floor[0] - now.centre[0, body]
-        put(plant.shapes, now, body, turned(pose, 2 if lean > 0 else 0), x, now.centre[1, body])
+        x = shapes.floor[0] - now.centre[0, body]
+        put(shapes, now, body, turned(pose, 2 if lean > 0 else 0), x, now.centre[1, body])
 
 
 @inner
-def _squeeze(plant: Plant, now: Arrangement, bench: Bench, body: int, ceiling: float) -> float:
+def _squeeze(
+    plant: Plant, now: Arrangement, bench: Bench, net: Network, body: int, ceiling: float
+) -> float:
     """Turns, swaps or moves a unit regardless of room, and lets the LP push the others aside."""
     shapes, dice, picks = plant.shapes, bench.dice, bench.picks
     x, y = now.centre[0, body], now.centre[1, body]
@@ -198,7 +203,7 @@ def _squeeze(plant: Plant, now: Arrangement, bench: Bench, body: int, ceiling: f
     pick_nearest(
         plant, now, bench, now.centre[0, body], now.centre[1, body], _SQUEEZED - picks.size[0]
     )
-    return settle(plant, now, bench, below(dice, 2), ceiling)
+    return settle(plant, now, bench, net, below(dice, 2), ceiling)
 
 
 @inner
@@ -226,7 +231,7 @@ def _restructure(plant: Plant, now: Arrangement, bench: Bench, ceiling: float) -
     if bench.picks.size[0]:
         pick_linked(plant, now, bench, below(bench.dice, 6), -1)
         lift_picks(plant, now, bench)
-    if fixed_units_clash(plant, now):
+    if fixed_units_clash(shapes, now):
         return np.inf
     if insert_picks(plant, now, bench, ceiling, below(bench.dice, 2)) == np.inf:
         return np.inf
@@ -234,16 +239,16 @@ def _restructure(plant: Plant, now: Arrangement, bench: Bench, ceiling: float) -
 
 
 @inner
-def fixed_units_clash(plant: Plant, now: Arrangement) -> bool:
+def fixed_units_clash(shapes: Shapes, now: Arrangement) -> bool:
     for body in range(len(now.pose)):
-        fixed = plant.shapes.fixed_turns[body] >= 0 and is_placed(now, body)
-        if fixed and body < plant.shapes.units and intrusion(plant.shapes, now, body) > SLACK:
+        fixed = shapes.fixed_turns[body] >= 0 and is_placed(now, body)
+        if fixed and body < shapes.units and intrusion(shapes, now, body) > SLACK:
             return True
     return False
 
 
 @inner
-def _polish(plant: Plant, now: Arrangement, bench: Bench, body: int) -> float:
+def _polish(plant: Plant, now: Arrangement, bench: Bench, net: Network, body: int) -> float:
     """Slides a large region, after drifting it so that no wall stays in the way for good."""
     if len(now.pose) > 128:
         pick_nearest(plant, now, bench, now.centre[0, body], now.centre[1, body], 64)
@@ -252,22 +257,22 @@ def _polish(plant: Plant, now: Arrangement, bench: Bench, body: int) -> float:
             if can_move(plant.shapes, now, other):
                 pick(bench.picks, other)
     axis = below(bench.dice, 2)
-    _drift(plant, now, bench, axis)
-    return settle(plant, now, bench, axis, np.inf)
+    _drift(plant.shapes, now, bench.dice, axis)
+    return settle(plant, now, bench, net, axis, np.inf)
 
 
 @inline
-def _drift(plant: Plant, now: Arrangement, bench: Bench, axis: int) -> None:
+def _drift(shapes: Shapes, now: Arrangement, dice: Dice, axis: int) -> None:
     """Shifts the whole layout at random within the walls, unless something is fixed."""
     below_room = above_room = np.inf
     for body in range(len(now.pose)):
         if is_placed(now, body):
-            if plant.shapes.fixed_turns[body] >= 0:
+            if shapes.fixed_turns[body] >= 0:
                 return
             below_room = min(below_room, now.centre[axis, body] - now.half[axis, body])
             edge = now.centre[axis, body] + now.half[axis, body]
-            above_room = min(above_room, plant.shapes.floor[axis] - edge)
-    draw = below(bench.dice, 4)
+            above_room = min(above_room, shapes.floor[axis] - edge)
+    draw = below(dice, 4)
     shift = (
         -below_room if draw == 0 else above_room if draw == 1 else (above_room - below_room) // 2
     )
@@ -275,4 +280,4 @@ def _drift(plant: Plant, now: Arrangement, bench: Bench, axis: int) -> None:
     for body in range(len(now.pose)):
         if is_placed(now, body):
             now.centre[axis, body] += shift
-            put(plant.shapes, now, body, now.pose[body], now.centre[0, body], now.centre[1, body])
+            put(shapes, now, body, now.pose[body], now.centre[0, body], now.centre[1, body])

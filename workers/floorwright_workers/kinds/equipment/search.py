@@ -1,54 +1,53 @@
-"""The `search` engine: episodes of melting and rebuilding.
-
-An episode starts from scratch or, mostly in the second half of the time, from an elite layout.
-Episodes start short and grow, so there is a good layout whenever the job is stopped.
-"""
-
-import numpy as np
+"""The `search` engine: episodes of melting and rebuilding."""
 
 from floorwright.v1 import Layout
 from floorwright_workers.board import Board
 from floorwright_workers.budget import Budget
+from floorwright_workers.common.episodes import Episodes, Find
 from floorwright_workers.common.pacing import between
 from floorwright_workers.kinds.equipment.annealer import Annealer
 from floorwright_workers.kinds.equipment.plant import Instance
 
+_MELTING_REHEAT, _REBUILDING_REHEAT = (0.25, 0.7), (0.3, 0.9)
+
 
 def search(instance: Instance, budget: Budget, seed: int, board: Board) -> None:
-    annealer, rng = Annealer(instance, seed, board), np.random.default_rng(seed)
+    episodes, count = _Episodes(instance, seed, board), max(instance.units, 6)
     if not board.standing.incumbent:
-        annealer.construct(_structures(instance, board, rng), budget)
-    longest = min(budget.amount / 4, 1.5e-3 * max(instance.units, 6) ** 2)
-    length = min(longest, 2e-5 * instance.units**2 + 0.01)
-    while not budget.is_over() and not board.is_settled():
-        episode = budget.portion(length if budget.left > 1.3 * length else budget.left)
-        elite, late = board.standing.elite, budget.progress > 0.5
-        if not elite or rng.random() > (0.85 if late else 0.2):
-            annealer.scatter(_structures(instance, board, rng))
-            annealer.melt_and_rebuild(episode, 1.2)
+        episodes.annealer.construct(episodes.structures(), budget)
+    episodes.run(2e-5 * count**2 + 0.005, 2e-4 * count**2.5, budget)
+
+
+class _Episodes(Episodes[Layout]):
+    def __init__(self, instance: Instance, seed: int, board: Board) -> None:
+        super().__init__(seed, board)
+        self.annealer = Annealer(instance, seed + 1, board)
+        self._clusters = instance.problem.equipment_layout.clusters
+
+    def start_afresh(self, episode: Budget, whole: Budget) -> Find[Layout] | None:
+        self.annealer.start_afresh(self.structures(), episode)
+        return self.annealer.offer_best()
+
+    def reheat(self, start: Layout, episode: Budget, whole: Budget) -> Find[Layout] | None:
+        """Melting pays with dense flows, and rebuilding with sparse ones."""
+        annealer, rng = self.annealer, self.rng
+        if not annealer.take(start):
+            return None
+        if rng.random() < (0.9 if annealer.degree > 8 else 0.25):
+            annealer.melt_and_rebuild(episode, between(*_MELTING_REHEAT, rng.random()))
         else:
-            rank = int(len(elite) * (1 - budget.progress) * rng.random() ** 2)
-            if annealer.take(elite[rank].layout):
-                _reheat(annealer, episode.portion(longest / 2), rng)
-        annealer.offer_best()
-        budget.charge(1e-3)
-        length = min(longest, 3 * length)
+            annealer.rebuild(episode, between(*_REBUILDING_REHEAT, rng.random()))
+        return annealer.offer_best()
 
+    def adopt(self, layout: Layout) -> Layout:
+        return layout
 
-def _structures(instance: Instance, board: Board, rng: np.random.Generator) -> Layout:
-    """The incumbent's structures, with about one of them drawn anew."""
-    clusters, incumbent = instance.problem.equipment_layout.clusters, board.standing.incumbent
-    layout = Layout(structures=incumbent.layout.structures if incumbent else {})
-    for cluster in clusters:
-        if not incumbent or rng.random() < 1 / (1 + len(clusters)):
-            drawn = int(rng.integers(len(cluster.structures)))
-            layout.structures[cluster.id] = cluster.structures[drawn].id
-    return layout
-
-
-def _reheat(annealer: Annealer, budget: Budget, rng: np.random.Generator) -> None:
-    """Melting pays with dense flows, and rebuilding with sparse ones."""
-    if rng.random() < (0.8 if annealer.degree > 8 else 0.25):
-        annealer.melt_and_rebuild(budget, between(0.25, 0.7, rng.random()))
-    else:
-        annealer.rebuild(budget, between(0.3, 1.1, rng.random()))
+    def structures(self) -> Layout:
+        """The incumbent's, with about one of them drawn anew."""
+        incumbent, rng = self.board.standing.incumbent, self.rng
+        layout = Layout(structures=incumbent.layout.structures if incumbent else {})
+        for cluster in self._clusters:
+            if not incumbent or rng.random() < 1 / (1 + len(self._clusters)):
+                drawn = int(rng.integers(len(cluster.structures)))
+                layout.structures[cluster.id] = cluster.structures[drawn].id
+        return layout

@@ -5,7 +5,13 @@ import numpy as np
 from floorwright_workers.common import network_simplex
 from floorwright_workers.common.compiled import inline, inner
 from floorwright_workers.common.facing import FRICTION, SLACK, faces, keep_in_order
-from floorwright_workers.common.network_simplex import add_point, keep_apart, pull
+from floorwright_workers.common.network_simplex import (
+    Network,
+    add_point,
+    keep_apart,
+    new_network,
+    pull,
+)
 from floorwright_workers.kinds.equipment.arrangement import (
     Arrangement,
     intrusion,
@@ -13,49 +19,58 @@ from floorwright_workers.kinds.equipment.arrangement import (
     put,
     total_cost,
 )
-from floorwright_workers.kinds.equipment.bench import Bench
-from floorwright_workers.kinds.equipment.plant import Plant
+from floorwright_workers.kinds.equipment.bench import Bench, Picks
+from floorwright_workers.kinds.equipment.plant import Plant, Shapes
+
+
+def new_net(plant: Plant) -> Network:
+    bodies = len(plant.shapes.fixed_turns)
+    return new_network(bodies, len(plant.links.weight) + len(plant.shapes.clearance) + 24 * bodies)
 
 
 @inner
-def settle(plant: Plant, now: Arrangement, bench: Bench, axis: int, ceiling: float) -> float:
+def settle(
+    plant: Plant, now: Arrangement, bench: Bench, net: Network, axis: int, ceiling: float
+) -> float:
     """Slides until nothing improves. Returns the cost, or infinity if units still overlap.
 
     It gives up early on an arrangement that stays well above `ceiling`.
     """
     cost = np.inf
     for attempt in range(12):
-        _slide(plant, now, bench, (axis + attempt) % 2, attempt == 0)
+        _slide(plant, now, bench, net, (axis + attempt) % 2, attempt == 0)
         if attempt == 0:
             continue
-        if cost == np.inf and _picks_intrude(plant, now, bench):
+        if cost == np.inf and _picks_intrude(plant.shapes, now, bench.picks):
             if attempt >= 2:
                 break
             continue
         before, cost = cost, total_cost(plant, now)
         if cost > before - 1e-9 or cost > ceiling:
             break
-    return np.inf if cost < np.inf and _picks_intrude(plant, now, bench) else cost
+    return np.inf if cost < np.inf and _picks_intrude(plant.shapes, now, bench.picks) else cost
 
 
 @inline
-def _picks_intrude(plant: Plant, now: Arrangement, bench: Bench) -> bool:
-    for body in bench.picks.body[: bench.picks.size[0]]:
-        if intrusion(plant.shapes, now, body) > SLACK:
+def _picks_intrude(shapes: Shapes, now: Arrangement, picks: Picks) -> bool:
+    for body in picks.body[: picks.size[0]]:  # noqa: SIM110 - Numba compiles no generators
+        if intrusion(shapes, now, body) > SLACK:
             return True
     return False
 
 
 @inner
-def _slide(plant: Plant, now: Arrangement, bench: Bench, axis: int, lenient: bool) -> None:
-    shapes, net = plant.shapes, bench.net
+def _slide(
+    plant: Plant, now: Arrangement, bench: Bench, net: Network, axis: int, lenient: bool
+) -> None:
+    shapes = plant.shapes
     members = bench.picks.body[: bench.picks.size[0]]
     network_simplex.clear(net)
     for body in members:
         half = now.half[axis, body]
         add_point(net, now.centre[axis, body], half, shapes.floor[axis] - half)
-    penalty = 1.0 + 2 * _pull_along_links(plant, now, bench, axis)
-    _keep_off_the_rest(plant, now, bench, axis, lenient, penalty)
+    penalty = 1.0 + 2 * _pull_along_links(plant, now, bench.picks, net, axis)
+    _keep_off_the_rest(shapes, now, bench.picks, net, axis, lenient, penalty)
     keep_in_order(
         net, now.centre, now.half, members, bench.picks.rank, bench.order, axis, lenient, penalty
     )
@@ -67,29 +82,36 @@ def _slide(plant: Plant, now: Arrangement, bench: Bench, axis: int, lenient: boo
 
 
 @inline
-def _pull_along_links(plant: Plant, now: Arrangement, bench: Bench, axis: int) -> float:
-    links, rank, total = plant.links, bench.picks.rank, 0.0
-    for body in bench.picks.body[: bench.picks.size[0]]:
-        pull(bench.net, 0, rank[body], now.centre[axis, body], FRICTION)
+def _pull_along_links(
+    plant: Plant, now: Arrangement, picks: Picks, net: Network, axis: int
+) -> float:
+    links, rank, total = plant.links, picks.rank, 0.0
+    for body in picks.body[: picks.size[0]]:
+        pull(net, 0, rank[body], now.centre[axis, body], FRICTION)
         for link in range(links.start[body], links.start[body + 1]):
             other = links.other[link]
             if now.weight[link] > 0 and rank[other] < rank[body]:
                 offset = now.spot[axis, links.other_spot[link]]
                 offset -= plant.shapes.offset[now.pose[body], axis, links.port[link]]
                 offset -= now.centre[axis, other] if rank[other] else 0.0
-                pull(bench.net, rank[other], rank[body], offset, now.weight[link])
+                pull(net, rank[other], rank[body], offset, now.weight[link])
                 total += now.weight[link]
     return total
 
 
 @inline
 def _keep_off_the_rest(
-    plant: Plant, now: Arrangement, bench: Bench, axis: int, lenient: bool, penalty: float
+    shapes: Shapes,
+    now: Arrangement,
+    picks: Picks,
+    net: Network,
+    axis: int,
+    lenient: bool,
+    penalty: float,
 ) -> None:
     """Keeps each pick off the nearest unpicked body on either side, and keeps its clearances."""
-    shapes, net, rank = plant.shapes, bench.net, bench.picks.rank
-    at, half = now.centre[axis], now.half[axis]
-    for body in bench.picks.body[: bench.picks.size[0]]:
+    rank, at, half = picks.rank, now.centre[axis], now.half[axis]
+    for body in picks.body[: picks.size[0]]:
         lowest, highest = -np.inf, np.inf
         for other in range(len(rank)):
             if not rank[other] and faces(now.centre, now.half, axis, body, other, 0.0, lenient):

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from floorwright_workers.common.sides import Pair
-from floorwright_workers.kinds.equipment.plant import Instance
+from floorwright_workers.kinds.equipment.plant import Instance, Shapes
 from floorwright_workers.kinds.equipment.scope import Scope
 
 _MOST_CHOICES = 16
@@ -31,6 +31,15 @@ def split(instance: Instance, wanted: int, *, break_symmetry: bool = True) -> li
     return done + scopes
 
 
+def has_mirror_images(shapes: Shapes) -> bool:
+    """Whether each unit's mirror image is one of its own rotations."""
+    offsets = shapes.offset.reshape(-1, 4, *shapes.offset.shape[1:])
+    halves = shapes.half.reshape(-1, 4, 2)
+    mirrored = offsets[:, :1] * np.array([[-1.0], [1.0]])
+    same = (offsets == mirrored).all(axis=(2, 3)) & (halves == halves[:, :1]).all(axis=2)
+    return bool(same.any(axis=1).all())
+
+
 def _heaviest_pairs(scope: Scope) -> list[Pair]:
     """The linked pairs of units that surely exist."""
     weights: Counter[Pair] = Counter()
@@ -48,20 +57,15 @@ def _with_side(scope: Scope, pair: Pair, side: int) -> Scope:
 def _without_images(scope: Scope) -> list[Scope]:
     """Keeps one of the layouts that turning or mirroring the whole floor makes of each other.
 
-    A half turn always works on an empty floor, and a quarter turn on a square one. Mirroring works
-    only if each unit's mirror image is one of its own rotations.
+    A half turn always works on an empty floor, and a quarter turn on a square one.
     """
     shapes, pairs = scope.instance.plant.shapes, _heaviest_pairs(scope)
     if not pairs or any(map(scope.is_fixed, scope.listers)):
         return [scope]
-    offsets = shapes.offset.reshape(-1, 4, *shapes.offset.shape[1:])
-    halves = shapes.half.reshape(-1, 4, 2)
-    mirrored = offsets[:, :1] * np.array([[-1.0], [1.0]])
-    same = (offsets == mirrored).all(axis=(2, 3)) & (halves == halves[:, :1]).all(axis=2)
     parts = []
     for axis in (0,) if shapes.floor[0] == shapes.floor[1] else (0, 1):
         part = _with_side(scope, pairs[0], 2 * axis)
-        if same.any(axis=1).all():
+        if has_mirror_images(shapes):
             pair = pairs[min(1, len(pairs) - 1)]
             forbidden = 2 * (1 - axis) + 1
             sides = tuple(side for side in part.only_sides.get(pair, range(4)) if side != forbidden)

@@ -15,6 +15,7 @@ from floorwright_workers.kinds.equipment.bench import new_bench
 from floorwright_workers.kinds.equipment.construction import complete, polish
 from floorwright_workers.kinds.equipment.insertion import BY_LINKS, BY_SIZE
 from floorwright_workers.kinds.equipment.plant import Instance
+from floorwright_workers.kinds.equipment.sliding import new_net
 from floorwright_workers.kinds.equipment.translation import from_layout, to_layout
 
 # One LP over more units than this takes too long to stop in time.
@@ -27,7 +28,7 @@ class Workshop:
     def __init__(self, instance: Instance, seed: int, board: Board) -> None:
         self.instance, self.plant, self.board = instance, instance.plant, board
         self.now = new_arrangement(self.plant)
-        self.bench = new_bench(self.plant, seed)
+        self.bench, self.net = new_bench(self.plant, seed), new_net(self.plant)
         self.current = new_snapshot(self.plant)
 
     def take(self, layout: Layout) -> bool:
@@ -44,7 +45,7 @@ class Workshop:
     def legalise(self) -> bool:
         """Pushes the units of `now` apart, and reinserts any that still overlap."""
         if self.instance.units <= _MOST_POLISHED and polish(
-            self.plant, self.now, self.bench, self.current
+            self.plant, self.now, self.bench, self.net, self.current
         ):
             return True
         keep = np.ones(self.instance.bodies, np.bool_)

@@ -8,7 +8,7 @@ PORTFOLIO = Portfolio(
         "search": Engine(f"{__name__}.search:search"),
         "enumerate": Engine(f"{__name__}.enumeration:enumerate_subsets"),
     },
-    plan=lambda problem: Plan([("enumerate",)], 0.8, 0.0),
+    plan=lambda problem: Plan([("enumerate",)], 0.2, 0.0),
 )
 
 # For a block problem that asks for its aisles.

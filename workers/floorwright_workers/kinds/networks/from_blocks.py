@@ -15,6 +15,8 @@ from floorwright_workers.kinds.blocks.search import search as search_blocks
 from floorwright_workers.kinds.networks import bays, opening
 from floorwright_workers.kinds.networks.search import search as search_networks
 
+WARM_UPS = (*block_opening.WARM_UPS, *opening.WARM_UPS)
+
 _BAY_SHARE, _TRIAL_SHARE = 0.4, 0.3
 _TRIALS = 5
 
@@ -23,11 +25,6 @@ _TRIALS = 5
 class Instance:
     problem: Problem
     filled: hall.Instance
-
-
-def warm_up() -> None:
-    block_opening.warm_up()
-    opening.warm_up()
 
 
 def prepare(problem: Problem) -> Instance:

@@ -14,17 +14,9 @@ from floorwright_workers.kinds.networks.search import first_designs
 from floorwright_workers.kinds.networks.straightening import straightened
 from floorwright_workers.kinds.networks.translation import from_layout
 
-__all__ = ["open_board", "plain_infeasibility", "prepare", "warm_up"]
+__all__ = ["WARM_UPS", "open_board", "plain_infeasibility", "prepare"]
 
 _MENDING_WORK = 1.0
-
-
-def warm_up() -> None:
-    network = AisleNetwork(
-        departments=[BlockLayout.Department(id="a", area=1)], bays=[Bay(departments=["a"])]
-    )
-    problem = Problem(floor=Floor(width=1, height=1), aisle_network=network)
-    Appraiser(prepare(problem), 0, Budget(1), Board(problem)).cost(Design())
 
 
 def plain_infeasibility(instance: Instance) -> str:
@@ -61,3 +53,14 @@ def open_board(instance: Instance, start: Layout | None, board: Board) -> None:
     if start is not None:
         budget = Budget(_MENDING_WORK, counts_work=True)
         Appraiser(instance, 0, budget, board).cost(from_layout(instance, start))
+
+
+def _warm_siting() -> None:
+    network = AisleNetwork(
+        departments=[BlockLayout.Department(id="a", area=1)], bays=[Bay(departments=["a"])]
+    )
+    problem = Problem(floor=Floor(width=1, height=1), aisle_network=network)
+    Appraiser(prepare(problem), 0, Budget(1), Board(problem)).cost(Design())
+
+
+WARM_UPS = (_warm_siting,)

@@ -6,10 +6,11 @@ come by axis and offsets run from the centroid at slide 0. A rectangle's wing is
 """
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from floorwright import limits
 from floorwright.v1 import ProcessLayout
-from floorwright_workers.common.compiled import Floats
+from floorwright_workers.common.compiled import Floats, Ints
 
 HALF, WING_HALF, OFFSET, WING_OFFSET, PLAY = 0, 2, 4, 6, 8
 SHARE = 10  # of the machines, in the wing; all columns before this are lengths
@@ -18,6 +19,7 @@ _COLUMNS = 11
 # Beyond this many machines, or forms, only the tightest L and T shapes are kept.
 _MOST_SPLIT_MACHINES = 24
 _MOST_FORMS = 4000
+_KIN = 12
 _LEEWAY = 1 + limits.TOLERANCE / 10
 
 
@@ -55,6 +57,15 @@ def forms_of(
         len(single),
         complete and len(forms) <= _MOST_FORMS,
     )
+
+
+def kin_of(forms: Floats) -> Ints:
+    """For each form of a department, the others that are most like it."""
+    wing = forms[:, WING_HALF:OFFSET] * (forms[:, SHARE:] > 0)
+    reach = forms[:, WING_OFFSET:PLAY] - forms[:, OFFSET:WING_OFFSET]
+    traits = np.hstack([2 * forms[:, HALF:WING_HALF], wing, reach / 2])
+    _, nearest = KDTree(traits).query(traits, range(2, 2 + _KIN), p=1)
+    return np.asarray(nearest % len(forms), np.int64)
 
 
 def _rectangles(count: int, sides: tuple[float, float]) -> Floats:

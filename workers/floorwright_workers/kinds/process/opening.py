@@ -1,33 +1,18 @@
 """What happens before any process engine runs."""
 
-import numpy as np
-
 from floorwright.v1 import Floor, Layout, Problem, ProcessLayout
 from floorwright_workers.board import Board
 from floorwright_workers.budget import Budget
-from floorwright_workers.kinds.process import tree
+from floorwright_workers.common import packing
 from floorwright_workers.kinds.process.bounds import pair_bound, plain_infeasibility
 from floorwright_workers.kinds.process.finishing import Finisher
 from floorwright_workers.kinds.process.plant import Instance, prepare
-from floorwright_workers.kinds.process.search import Episodes
+from floorwright_workers.kinds.process.search import Melts
 from floorwright_workers.kinds.process.translation import from_layout, to_layout
 
-__all__ = ["open_board", "plain_infeasibility", "prepare", "warm_up"]
+__all__ = ["WARM_UPS", "open_board", "plain_infeasibility", "prepare"]
 
 _MENDING_WORK = 0.3
-
-
-def warm_up() -> None:
-    departments = [
-        ProcessLayout.Department(id=name, machines=1, machine_width=1, machine_height=1)
-        for name in "ab"
-    ]
-    problem = Problem(
-        floor=Floor(width=4, height=4), process_layout=ProcessLayout(departments=departments)
-    )
-    instance = prepare(problem)
-    Episodes(instance, 0, Board(problem)).anneal(instance.new_stance(), 1.0, Budget(0), Budget(0))
-    tree.explore(tree.new_tree(instance, np.arange(2), np.zeros(3), 0, 1, True), 0.0, 0)
 
 
 def open_board(instance: Instance, start: Layout | None, board: Board) -> None:
@@ -39,4 +24,19 @@ def open_board(instance: Instance, start: Layout | None, board: Board) -> None:
         budget = Budget(_MENDING_WORK, counts_work=True)
         finisher.offer(*finisher.settled(stance, budget), budget)
         if not board.standing.incumbent:
-            Episodes(instance, 0, board).anneal(stance, 0.15, budget.portion(0.1), budget)
+            Melts(instance, 0, board).anneal(stance, 0.15, budget.portion(0.1), budget)
+
+
+def _warm_melting() -> None:
+    departments = [
+        ProcessLayout.Department(id=name, machines=1, machine_width=1, machine_height=1)
+        for name in "ab"
+    ]
+    problem = Problem(
+        floor=Floor(width=4, height=4), process_layout=ProcessLayout(departments=departments)
+    )
+    instance = prepare(problem)
+    Melts(instance, 0, Board(problem)).anneal(instance.new_stance(), 1.0, Budget(0), Budget(0))
+
+
+WARM_UPS = (_warm_melting, packing.warm_up)

@@ -8,8 +8,18 @@ from floorwright_workers.kinds.slots import opening as slot_opening
 prepare = Instance
 
 
-def warm_up() -> None:
-    slot_opening.warm_up()
+def plain_infeasibility(instance: Instance) -> str:
+    """Validation has made sure that there is a layout."""
+    return ""
+
+
+def open_board(instance: Instance, start: Layout | None, board: Board) -> None:
+    """There is no bound, and the engines simulate the start themselves."""
+    for warning in instance.simulator.machine_warnings():
+        board.warn(warning)
+
+
+def _warm_simulator() -> None:
     shop = SimulatedLayout(machine_width=1, machine_height=1, aisle_width=1)
     shop.fleet.CopyFrom(Fleet(vehicles=1, width=1, speed=1))
     shop.machines.add(id="a")
@@ -20,12 +30,4 @@ def warm_up() -> None:
     instance.to_layout(design)
 
 
-def plain_infeasibility(instance: Instance) -> str:
-    """Validation has made sure that there is a layout."""
-    return ""
-
-
-def open_board(instance: Instance, start: Layout | None, board: Board) -> None:
-    """There is no bound, and the engines simulate the start themselves."""
-    for warning in instance.simulator.machine_warnings():
-        board.warn(warning)
+WARM_UPS = (_warm_simulator, slot_opening.warm_swaps)

@@ -8,19 +8,27 @@ from floorwright_workers.kinds.slots import swaps, tree
 from floorwright_workers.kinds.slots.assignment import Instance, Quadratic, prepare
 from floorwright_workers.kinds.slots.bounds import plain_infeasibility, quick_bound
 
-__all__ = ["open_board", "plain_infeasibility", "prepare", "warm_up"]
-
-
-def warm_up() -> None:
-    problem = Quadratic(1 - np.eye(2), 1 - np.eye(2), np.zeros((2, 2)))
-    for quantum in (0.0, 1.0):
-        state = swaps.new_swaps(problem, quantum, 0)
-        swaps.anneal(state, 0.0, 1.0, 0)
-        swaps.tabu(state, 0)
-    tree.explore(tree.new_tree(problem, 0, np.arange(2)), 0.0, 0)
+__all__ = ["WARM_UPS", "open_board", "plain_infeasibility", "prepare"]
 
 
 def open_board(instance: Instance, start: Layout | None, board: Board) -> None:
     if not board.standing.incumbent and (start is not None or not instance.free.machines):
         board.offer(instance.to_layout(instance.from_layout(start or Layout())))
     board.raise_bound(instance.costs.bound(quick_bound(instance.free)))
+
+
+_TINY = Quadratic(1 - np.eye(2), 1 - np.eye(2), np.zeros((2, 2)))
+
+
+def warm_swaps() -> None:
+    for quantum in (0.0, 1.0):  # in both precisions
+        state = swaps.new_swaps(_TINY, quantum, 0)
+        swaps.anneal(state, 0.0, 1.0, 0)
+        swaps.tabu(state, 0)
+
+
+def _warm_tree() -> None:
+    tree.explore(tree.new_tree(_TINY, 0, np.arange(2)), 0.0, 0)
+
+
+WARM_UPS = (warm_swaps, _warm_tree)

@@ -1,0 +1,100 @@
+"""Proves the best layout of one or several puzzles, with the branch and bound of `packing_tree`."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import partial
+
+import numpy as np
+
+from floorwright_workers.board import Board
+from floorwright_workers.budget import Budget, Seat
+from floorwright_workers.common.compiled import Floats, Ints
+from floorwright_workers.common.deepening import deepen, walk
+from floorwright_workers.common.packing_tree import Tree, explore, leaf, new_tree
+from floorwright_workers.common.proof import Costs
+from floorwright_workers.common.puzzle import Puzzle
+
+_DOLL_SHARE = 0.15  # of the budget, for the optima of the last items alone
+
+# Takes the number of a puzzle, and by item its form and its centre.
+OnLayout = Callable[[int, Ints, Floats], None]
+
+
+def prove_packing(
+    puzzles: Sequence[Puzzle], on_layout: OnLayout, costs: Costs, budget: Budget, board: Board
+) -> None:
+    """Together the puzzles must hold an optimum. Each has an item, and each box a form."""
+    orders, seat = [_order(puzzle) for puzzle in puzzles], budget.seat
+    ordered = [puzzle.of(order) for puzzle, order in zip(puzzles, orders, strict=True)]
+    rests = [
+        _dolls(one, budget.portion(_DOLL_SHARE * budget.amount / len(puzzles)))
+        + puzzle.constant
+        + puzzle.among_anchors()
+        for one, puzzle in zip(ordered, puzzles, strict=True)
+    ]
+
+    def take(at: int, tree: Tree) -> bool:
+        back = np.argsort(orders[at])
+        on_layout(at, tree.form[back], leaf(tree)[1][back])
+        return True
+
+    def traverse(threshold: Callable[[], float]) -> int | None:
+        nodes = 0
+        for at, puzzle in enumerate(ordered):
+            tree = new_tree(puzzle, rests[at], seat, "symmetry" not in board.without)
+            count = walk(tree, explore, threshold, partial(take, at, tree), _work(puzzle), budget)
+            if count is None:
+                return None
+            nodes += count
+        return nodes
+
+    first = min((rest[0] for rest in rests), default=math.inf)
+    deepen(traverse, max(first, board.standing.whole_bound / costs.unit), costs, budget, board)
+
+
+def warm_up() -> None:
+    none, one = np.zeros((0, 4), np.int64), np.ones((1, 2))
+    puzzle = Puzzle(one[0], one, one[..., None], [[0]], one[:0], one[:, :1], none, np.zeros(0))
+    explore(new_tree(puzzle.of(np.arange(1)), np.zeros(2), Seat(), True), 0.0, 0)
+
+
+def _order(puzzle: Puzzle) -> Ints:
+    """Large and busy items first, each tied as much as can be to those before it."""
+    count, weight = puzzle.items, np.zeros_like(puzzle.gap)
+    np.add.at(weight, tuple(puzzle.links[:, ::2].T), puzzle.weight)
+    size = np.array([puzzle.half[forms[0]].prod() ** 0.5 for forms in puzzle.forms])
+    strength, order = ((weight + weight.T) * (size + size[:, None]))[:, :count], list[int]()
+    while len(order) < count:
+        tie = strength[order].sum(axis=0) + strength[count:].sum(axis=0)
+        tie += 0.3 * strength.sum(axis=0)
+        tie[order] = -1
+        order.append(int(tie.argmax()))
+    return np.array(order)
+
+
+def _dolls(puzzle: Puzzle, budget: Budget) -> Floats:
+    """By the number of items left out at the front, a bound for the links of the others."""
+    rest = np.zeros(puzzle.items + 1)
+    for skipped in range(puzzle.items - 1, -1, -1):
+        doll = puzzle.of(np.arange(skipped, puzzle.items))
+        rest[skipped] = rest[skipped + 1] + doll.least[doll.links[:, 0] == 0].sum()
+        if skipped > 1 and (doll.links[:, 0] == 0).any() and not budget.is_over():
+            rest[skipped] = max(rest[skipped], _optimum(doll, rest[skipped:], budget))
+    return rest
+
+
+def _optimum(puzzle: Puzzle, rest: Floats, budget: Budget) -> float:
+    """0 if it is not found."""
+    tree, best = new_tree(puzzle, rest, Seat(), True), [math.inf]
+
+    def take() -> bool:
+        best[0] = leaf(tree)[0] * (1 - 1e-7) - 1e-9
+        return True
+
+    done = walk(tree, explore, lambda: best[0], take, _work(puzzle), budget)
+    return 0.0 if done is None or best[0] == math.inf else best[0]
+
+
+def _work(puzzle: Puzzle) -> float:
+    """Of a node."""
+    return 8e-7 + 1e-7 * (puzzle.items + len(puzzle.links))
