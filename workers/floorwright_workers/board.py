@@ -51,6 +51,11 @@ class Board:
             self._post(Standing(elite=(entry,)))
         return verdict.feasible
 
+    def post(self, layout: Layout, findings: Report | None = None) -> None:
+        """Like `offer`, for a layout that ought to pass. The result says so if it does not."""
+        if not self.offer(layout, findings):
+            self.warn(f"the checker refused a layout of {self.engine}")
+
     def revise(self, layout: Layout, estimate: float, report: Report) -> None:
         """Where costs are estimated: replaces the incumbent, even by one that seems dearer."""
         verdict = judge(self._problem, layout)

@@ -1,11 +1,13 @@
 """Where compiled kernels are kept, and who compiles them."""
 
+import atexit
 import functools
 import gc
 import hashlib
 import importlib
 import os
 import re
+import shutil
 import tempfile
 from collections.abc import Callable
 from contextlib import suppress
@@ -16,7 +18,10 @@ import filelock
 import platformdirs
 
 CACHE_VARIABLE = "FLOORWRIGHT_CACHE_DIR"
-_KERNEL = re.compile(rb"^@(kernel|inner|inline)$|NamedTuple|^from numba", re.MULTILINE)
+# A file with kernels, or with tuples or constants that they may have built in.
+_KERNEL = re.compile(
+    rb"^@(kernel|inner|inline)$|NamedTuple|^from numba|^[A-Z][A-Z_, ]* = ", re.MULTILINE
+)
 _loaded: set[str] = set()
 
 
@@ -41,7 +46,8 @@ def kernel_folder(package: str) -> Path:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
     except OSError:
-        return Path(tempfile.mkdtemp(prefix="floorwright-kernels-"))
+        folder = Path(tempfile.mkdtemp(prefix="floorwright-kernels-"))
+        atexit.register(shutil.rmtree, folder, ignore_errors=True)
     return folder
 
 

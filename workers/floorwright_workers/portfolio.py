@@ -1,5 +1,6 @@
 """What a kind tells the service about its engines. Nothing here imports a solver."""
 
+import math
 from collections import Counter
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -169,10 +170,11 @@ def _search_and_prove(engines: Sequence[str], cpus: int, effort: float, lead: fl
         if cpus >= len(exact):
             return [(Step(exact[lane % len(exact)]),) for lane in range(cpus)]
         return [tuple(Step(name, 1 / (len(exact) - at)) for at, name in enumerate(exact))] * cpus
-    lanes = list[Lane]()
+    # The proving lanes have equal shares of the time, as they have of a proof.
+    lanes, proving = list[Lane](), math.ceil(effort * cpus - 1e-9)
+    share = effort * cpus / max(1, proving)
     for lane in range(cpus):
-        share = min(1.0, effort * cpus - lane)
-        if share <= 0:
+        if lane >= proving:
             lanes.append((Step("search"),))
             continue
         names = [exact[lane % len(exact)]] if effort * cpus > len(exact) - 1 else exact

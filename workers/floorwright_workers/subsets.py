@@ -32,7 +32,11 @@ _SOLVES_AT_LEAST = 8  # no subset takes more than this part of the budget
 def subsets(instance: Any, budget: Budget, seed: int, board: Board) -> None:
     problem: Problem = instance.problem
     ids = portfolio_of(problem).pairwise.items(problem)
+    if len(ids) < 3:
+        return
     weight, _ = pair_weights(variations.within(problem, ids), ids)
+    linked = np.flatnonzero(weight.any(axis=0))
+    ids, weight = [ids[at] for at in linked], weight[np.ix_(linked, linked)]
     found: dict[Subset, float] = {}
     posted, seat = 0.0, budget.seat
     for number, members in enumerate(_candidates(weight)):
@@ -41,7 +45,9 @@ def subsets(instance: Any, budget: Budget, seed: int, board: Board) -> None:
         subset = tuple(sorted(ids[at] for at in members))
         if number % seat.count == seat.index and subset not in board.standing.subsets:
             portion = budget.portion(budget.amount / _SOLVES_AT_LEAST, Seat())
-            found[subset] = _least_cost(problem, subset, portion, seed)
+            if (least := _least_cost(problem, subset, portion, seed)) is None:
+                break
+            found[subset] = least
             if found[subset] == math.inf:
                 board.raise_bound(math.inf, f"{listed(list(subset))} have no layout even alone")
                 return
@@ -61,6 +67,8 @@ def _candidates(weight: Floats) -> Iterator[tuple[int, ...]]:
         )
         blocks = {members: weight[np.ix_(members, members)] for members in sorted(chosen)}
         linked = [members for members, block in blocks.items() if block.any(axis=0).all()]
+        if not linked and size > 3:
+            return
         yield from sorted(linked, key=lambda members: -blocks[members].sum())
 
 
@@ -77,11 +85,14 @@ def _cover(weight: Floats, size: int, rng: np.random.Generator) -> Iterator[tupl
         yield tuple(sorted(members))
 
 
-def _least_cost(problem: Problem, subset: Subset, budget: Budget, seed: int) -> float:
+def _least_cost(problem: Problem, subset: Subset, budget: Budget, seed: int) -> float | None:
+    """None if no engine can take it."""
     part = variations.within(problem, subset)
     portfolio_of(part).pairwise.keep_only(part, subset)
     budget.charge(1e-6 * len(problem.flows))
-    standing = variations.solve(part, [(variations.prover_of(part), 1.0)], budget, seed)
+    if not (prover := variations.prover_of(part)):
+        return None
+    standing = variations.solve(part, [(prover, 1.0)], budget, seed)
     return min(standing.bound, standing.cost)
 
 

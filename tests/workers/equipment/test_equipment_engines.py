@@ -43,13 +43,13 @@ def test_search_finds_what_brute_force_finds(seed):
     assert standing.bound <= optimum(seed) + 1e-9
 
 
-@pytest.mark.parametrize("solver", [cpsat.solve, milp.solve])
+@pytest.mark.parametrize("model", [cpsat.GridModel, milp.LinearModel])
 @pytest.mark.parametrize("seed", range(100, 112))
-def test_no_cut_and_no_symmetry_breaking_changes_an_optimum(solver, seed):
+def test_no_cut_and_no_symmetry_breaking_changes_an_optimum(model, seed):
     instance = prepare(random_equipment(seed, 4, floor=(8, 8 - seed % 2)))
 
     def bound(scope, cuts):
-        outcome = solver(scope, Budget(100, counts_work=True), Terms(0), lambda _: None, cuts)
+        outcome = model(scope, cuts).solve(Budget(100, counts_work=True), Terms(0), lambda _: None)
         assert outcome.closed
         return outcome.bound
 
@@ -89,6 +89,30 @@ def test_every_move_keeps_the_layout_feasible_and_its_cost_true(move, seed):
         verdict = evaluate(problem, to_layout(shop.instance, shop.current))
         assert list(verdict.violations) == []
         assert verdict.objective == pytest.approx(shop.current.cost[0] * shop.instance.cost_unit)
+
+
+def test_a_flow_too_small_to_count_proves_nothing_false():
+    units = [unit("f", 2, 2, fixed={}), unit("a", 4, 4), unit("b", 4, 4)]
+    standing = solve(equipment(units, [flow("a", "b", 1), flow("a", "f", 1e-16)]), "branch", 5)
+    assert (standing.cost, standing.bound) == pytest.approx((4, 4))
+
+
+def test_a_structure_without_units_may_be_the_optimum():
+    ways = [{"id": "buy", "cost": 5}, {"id": "make", "cost": 100, "units": ["a"]}]
+    problem = equipment([unit("a", 2, 2)], clusters=[{"id": "part", "structures": ways}])
+    standing = solve(problem, "branch", 5)
+    assert (standing.cost, standing.bound) == pytest.approx((5, 5))
+
+
+@pytest.mark.parametrize(("obstacles", "flows"), [(130, 20), (0, 2), (0, 0)])
+def test_subsets_end_soon_where_they_cannot_help(obstacles, flows):
+    problem = equipment(
+        [unit(str(at), 1, 1) for at in range(100)],
+        [flow(str(at), str(at + 1), 1) for at in range(flows)],
+        (200, 20),
+        obstacles=[rect(at, 0, 0.5, 1) for at in range(obstacles)],
+    )
+    assert solve(problem, "subsets", 1e9).bound == pytest.approx(flows)
 
 
 @pytest.mark.parametrize(("name", "cost"), [("plant-11", 455), ("ports-08", 448.5)])
@@ -189,9 +213,13 @@ def test_a_trivial_problem_is_settled_by_its_first_layout(engine, problem, cost)
             "floor.obstacles[0]",
         ),
         (
-            equipment([unit("a", 8, 8)], obstacles=[rect(0, 0, 4, 10), rect(3, 0, 2, 20)]),
+            equipment(
+                [unit(name, 4, 8) for name in "ab"],
+                obstacles=[rect(0, 0, 4, 10), rect(3, 0, 2, 20)],
+            ),
             "64, but the floor has 50",
         ),
+        (equipment([unit("a", 6, 6)], obstacles=[rect(4, 4, 1, 1)]), "fits nowhere"),
     ],
 )
 def test_plain_infeasibility_comes_with_its_reason(problem, reason):

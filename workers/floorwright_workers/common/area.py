@@ -1,10 +1,23 @@
 """How much of a floor is free, and what stands in each other's way."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from floorwright.v1 import Floor, Rect
 from floorwright_workers.common.compiled import Floats
+
+
+def rows(rects: Iterable[Rect]) -> Floats:
+    """Of left, bottom, width and height."""
+    return np.array([(rect.x, rect.y, rect.width, rect.height) for rect in rects]).reshape(-1, 4)
+
+
+def obstacles_on(floor: Floor) -> Floats:
+    """Their rows, without what lies beyond the walls."""
+    boxes = rows(floor.obstacles)
+    boxes[:, 2:] = np.minimum(boxes[:, 2:], [floor.width, floor.height] - boxes[:, :2])
+    return boxes.compress(boxes[:, 2:].min(axis=1, initial=np.inf) > 0, axis=0)
 
 
 def uncovered_area(floor: Floats, low: Floats, high: Floats) -> float:

@@ -6,7 +6,7 @@ same tree and keeps its share of the subtrees.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Protocol, TypeVar
 
 from floorwright_workers.board import Board
@@ -50,7 +50,7 @@ def deepen(
     def threshold() -> float:
         return min(aim, costs.cutoff(board))
 
-    while not part.closed and not budget.is_over():
+    while not (part.closed or budget.is_over() or board.is_settled()):
         cutoff = costs.cutoff(board)
         aim = reached + step * cutoff
         if aim + 0.6 * step * cutoff >= cutoff:
@@ -65,18 +65,23 @@ def deepen(
 
 
 def walk(
-    tree: _Tree,
+    trees: Iterable[tuple[_Tree, float]],
     explore: Callable[[_Tree, float, int], bool],
-    threshold: Callable[[], float],
-    take_leaf: Callable[[], bool],
-    node_work: float,
+    take_leaf: Callable[[_Tree], bool],
     budget: Budget,
+    threshold: Callable[[], float],
 ) -> int | None:
-    """Runs a tree's kernel in slices. Returns its nodes, or None if it or a leaf was cut short."""
-    while tree.depth[0] >= 0:
-        before = int(tree.depth[1])
-        is_leaf = explore(tree, threshold(), 1 + int(SLICE / node_work))
-        budget.charge(node_work * (1 + int(tree.depth[1]) - before))
-        if (is_leaf and not take_leaf()) or (budget.is_over() and tree.depth[0] >= 0):
-            return None
-    return int(tree.depth[1])
+    """Runs trees, each given with the work of a node, in slices.
+
+    Returns their nodes, or None if the budget ended or a leaf said to stop.
+    """
+    nodes = 0
+    for tree, node_work in trees:
+        while tree.depth[0] >= 0:
+            before = int(tree.depth[1])
+            is_leaf = explore(tree, threshold(), 1 + int(SLICE / node_work))
+            budget.charge(node_work * (1 + int(tree.depth[1]) - before))
+            if (is_leaf and not take_leaf(tree)) or (budget.is_over() and tree.depth[0] >= 0):
+                return None
+        nodes += int(tree.depth[1])
+    return nodes

@@ -52,7 +52,7 @@ class Episodes(ABC, Generic[_State]):
                 return
             episode, progress = budget.portion(length), budget.progress
             elite = self.board.standing.elite
-            fresh_odds = (1 - _FIRST_REHEAT_ODDS) * (1 - progress**1.5)
+            fresh_odds = (1 - _FIRST_REHEAT_ODDS) * (1 - bool(elite) * progress**1.5)
             if not (lines or elite) or rng.random() < fresh_odds:
                 find = self.start_afresh(episode, budget)
             elif elite and (not lines or rng.random() < 0.05 + 0.7 * progress**4):
@@ -68,4 +68,6 @@ class Episodes(ABC, Generic[_State]):
 
 
 def _is_same(one: Find[_State], other: Find[_State]) -> bool:
-    return math.isclose(one.cost, other.cost, rel_tol=1e-7)
+    return math.isclose(one.cost, other.cost, rel_tol=1e-7) and math.isclose(
+        one.strain, other.strain
+    )

@@ -12,6 +12,7 @@ from floorwright_workers.common.outcome import Outcome, Terms
 from floorwright_workers.common.program import Linear, Program
 
 _Key = TypeVar("_Key")
+FINE_LENGTH, FINE_WEIGHT = 2.0**-6, 2.0**-24  # the steps for data that lie on no grid
 _ROUNDING = 1e-7
 _LARGEST = 2**50
 

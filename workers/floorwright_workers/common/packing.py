@@ -1,8 +1,7 @@
 """Proves the best layout of one or several puzzles, with the branch and bound of `packing_tree`."""
 
 import math
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
@@ -14,6 +13,7 @@ from floorwright_workers.common.packing_tree import Tree, explore, leaf, new_tre
 from floorwright_workers.common.proof import Costs
 from floorwright_workers.common.puzzle import Puzzle
 
+_LEAF_WORK = 5e-4
 _DOLL_SHARE = 0.15  # of the budget, for the optima of the last items alone
 
 # Takes the number of a puzzle, and by item its form and its centre.
@@ -23,32 +23,35 @@ OnLayout = Callable[[int, Ints, Floats], None]
 def prove_packing(
     puzzles: Sequence[Puzzle], on_layout: OnLayout, costs: Costs, budget: Budget, board: Board
 ) -> None:
-    """Together the puzzles must hold an optimum. Each has an item, and each box a form."""
-    orders, seat = [_order(puzzle) for puzzle in puzzles], budget.seat
+    """The puzzles or the incumbent must hold an optimum. Each has an item, each box a form."""
+    orders, breaks_symmetry = [_order(one) for one in puzzles], "symmetry" not in board.without
     ordered = [puzzle.of(order) for puzzle, order in zip(puzzles, orders, strict=True)]
     rests = [
-        _dolls(one, budget.portion(_DOLL_SHARE * budget.amount / len(puzzles)))
+        _dolls(one, breaks_symmetry, budget.portion(_DOLL_SHARE * budget.amount / len(puzzles)))
         + puzzle.constant
         + puzzle.among_anchors()
         for one, puzzle in zip(ordered, puzzles, strict=True)
     ]
+    at = 0
 
-    def take(at: int, tree: Tree) -> bool:
-        back = np.argsort(orders[at])
-        on_layout(at, tree.form[back], leaf(tree)[1][back])
-        return True
+    def trees() -> Iterator[tuple[Tree, float]]:
+        nonlocal at
+        for at, puzzle in enumerate(ordered):
+            yield new_tree(puzzle, rests[at], budget.seat, breaks_symmetry), _work(puzzle)
+
+    def take(tree: Tree) -> bool:
+        (cost, centres), back = leaf(tree), np.argsort(orders[at])
+        on_layout(at, tree.form[back], centres[back])
+        budget.charge(_LEAF_WORK)
+        if board.standing.cost / costs.unit > (cost + rests[at][-1]) * (1 + 1e-5) + 1e-5:
+            board.warn("the proof was given up, as one of its layouts did not pass the checker")
+            return False
+        return not board.is_settled()
 
     def traverse(threshold: Callable[[], float]) -> int | None:
-        nodes = 0
-        for at, puzzle in enumerate(ordered):
-            tree = new_tree(puzzle, rests[at], seat, "symmetry" not in board.without)
-            count = walk(tree, explore, threshold, partial(take, at, tree), _work(puzzle), budget)
-            if count is None:
-                return None
-            nodes += count
-        return nodes
+        return walk(trees(), explore, take, budget, threshold)
 
-    first = min((rest[0] for rest in rests), default=math.inf)
+    first = min([board.standing.cost / costs.unit, *(rest[0] for rest in rests)])
     deepen(traverse, max(first, board.standing.whole_bound / costs.unit), costs, budget, board)
 
 
@@ -72,26 +75,27 @@ def _order(puzzle: Puzzle) -> Ints:
     return np.array(order)
 
 
-def _dolls(puzzle: Puzzle, budget: Budget) -> Floats:
+def _dolls(puzzle: Puzzle, breaks_symmetry: bool, budget: Budget) -> Floats:
     """By the number of items left out at the front, a bound for the links of the others."""
     rest = np.zeros(puzzle.items + 1)
     for skipped in range(puzzle.items - 1, -1, -1):
         doll = puzzle.of(np.arange(skipped, puzzle.items))
         rest[skipped] = rest[skipped + 1] + doll.least[doll.links[:, 0] == 0].sum()
         if skipped > 1 and (doll.links[:, 0] == 0).any() and not budget.is_over():
-            rest[skipped] = max(rest[skipped], _optimum(doll, rest[skipped:], budget))
+            tree = new_tree(doll, rest[skipped:], Seat(), breaks_symmetry)
+            rest[skipped] = max(rest[skipped], _optimum(tree, _work(doll), budget))
     return rest
 
 
-def _optimum(puzzle: Puzzle, rest: Floats, budget: Budget) -> float:
+def _optimum(tree: Tree, node_work: float, budget: Budget) -> float:
     """0 if it is not found."""
-    tree, best = new_tree(puzzle, rest, Seat(), True), [math.inf]
+    best = [math.inf]
 
-    def take() -> bool:
+    def take(tree: Tree) -> bool:
         best[0] = leaf(tree)[0] * (1 - 1e-7) - 1e-9
         return True
 
-    done = walk(tree, explore, lambda: best[0], take, _work(puzzle), budget)
+    done = walk([(tree, node_work)], explore, take, budget, lambda: best[0])
     return 0.0 if done is None or best[0] == math.inf else best[0]
 
 

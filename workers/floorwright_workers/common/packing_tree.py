@@ -15,6 +15,16 @@ from floorwright_workers.budget import Seat
 from floorwright_workers.common import network_simplex
 from floorwright_workers.common.compiled import Floats, Ints, inline, inner, kernel
 from floorwright_workers.common.facing import SLACK
+from floorwright_workers.common.frames import (
+    CHOICE,
+    FIRST,
+    PLACED,
+    SECOND,
+    new_frames,
+    path_below,
+    push,
+    seat_of,
+)
 from floorwright_workers.common.network_simplex import (
     Network,
     add_point,
@@ -24,8 +34,6 @@ from floorwright_workers.common.network_simplex import (
 )
 from floorwright_workers.common.puzzle import Puzzle
 
-# The columns of a frame. One that places an item has no SECOND, and a CHOICE is the last tried.
-_FIRST, _SECOND, _CHOICE, _PLACED, _PATH = range(5)
 _SHARED_LEVELS = 4  # the items that every seat places, before each keeps its own subtrees
 _LEAST_LINKS_OF_A_POINT = 3
 
@@ -64,8 +72,7 @@ def new_tree(puzzle: Puzzle, rest: Floats, seat: Seat, break_symmetry: bool) -> 
     """Takes a puzzle from `Puzzle.of`. By the number placed, `rest` bounds the others' links."""
     count, boxes = puzzle.items, len(puzzle.forms)
     frames = count * (count + 1) // 2 + count * (boxes - count) + 2
-    frame, spot = np.full((frames, 5), -1), np.zeros((frames, 2, boxes))
-    frame[0, _FIRST] = frame[0, _PLACED] = frame[0, _PATH] = 0
+    spot = np.zeros((frames, 2, boxes))
     spot[:, :, count:] = puzzle.anchors.T
     port = np.zeros((2, boxes + 1, puzzle.offset.shape[2]))
     port[:, count:boxes] = puzzle.anchor_ports().swapaxes(0, 1)
@@ -94,7 +101,7 @@ def new_tree(puzzle: Puzzle, rest: Floats, seat: Seat, break_symmetry: bool) -> 
         rest + loose,
         1e3 * (1.0 + float(puzzle.weight.sum())),
         np.zeros(2, np.int64),
-        frame,
+        new_frames(frames, 0, 0),
         np.zeros((frames, 2)),
         spot,
         np.zeros(count, np.int64),
@@ -135,15 +142,15 @@ def explore(tree: Tree, threshold: float, nodes: int) -> bool:
     frame, last, count = tree.frame, tree.depth[1] + nodes, len(tree.form)
     while tree.depth[0] >= 0 and tree.depth[1] < last:
         depth = tree.depth[0]
-        frame[depth, _CHOICE] += 1
-        first, second, choice = frame[depth, _FIRST], frame[depth, _SECOND], frame[depth, _CHOICE]
+        frame[depth, CHOICE] += 1
+        first, second, choice = frame[depth, FIRST], frame[depth, SECOND], frame[depth, CHOICE]
         if choice >= (4 if second >= 0 else tree.form_start[first + 1] - tree.form_start[first]):
             tree.depth[0] -= 1
             continue
-        placed = frame[depth, _PLACED] + (second < 0)
-        path = (frame[depth, _PATH] * 1_000_003 + choice + 1) % 2_147_483_647
+        placed = frame[depth, PLACED] + (second < 0)
         if second < 0:
-            if placed == min(_SHARED_LEVELS, count) and path // 7 % tree.seats != tree.seat:
+            seat = seat_of(path_below(frame, depth), tree.seats)
+            if placed == min(_SHARED_LEVELS, count) and seat != tree.seat:
                 continue
             _take_form(tree, first, tree.form_list[tree.form_start[first] + choice])
         elif tree.first_sides and placed == 2 and (choice % 2 or choice // 2 >= tree.first_sides):
@@ -152,13 +159,12 @@ def explore(tree: Tree, threshold: float, nodes: int) -> bool:
         if not _is_within(tree, depth, placed, threshold - tree.rest[placed]):
             continue
         first, second = _worst_overlap(tree, depth + 1, placed)
-        if tree.first_sides and placed == 2 and frame[depth, _SECOND] < 0:
+        if tree.first_sides and placed == 2 and frame[depth, SECOND] < 0:
             first, second = 1, 0  # parted even if they do not overlap, which breaks the symmetry
         if second < 0 and placed == count:
             return True
-        tree.depth[0] = depth = depth + 1
-        frame[depth, _FIRST], frame[depth, _SECOND] = first if second >= 0 else placed, second
-        frame[depth, _CHOICE], frame[depth, _PLACED], frame[depth, _PATH] = -1, placed, path
+        first = first if second >= 0 else placed
+        tree.depth[0] = push(frame, depth, first, second, placed)
     return False
 
 
@@ -174,7 +180,7 @@ def _take_form(tree: Tree, item: int, form: int) -> None:
 @inline
 def _is_within(tree: Tree, depth: int, placed: int, threshold: float) -> bool:
     """Fills in the next frame's bound and spots. Parting two that overlap changes only one axis."""
-    second, choice, net = tree.frame[depth, _SECOND], tree.frame[depth, _CHOICE], tree.net
+    second, choice, net = tree.frame[depth, SECOND], tree.frame[depth, CHOICE], tree.net
     for axis in range(2):
         tree.bound[depth + 1, axis] = tree.bound[depth, axis]
     for axis in range(2):
@@ -208,9 +214,9 @@ def _build(tree: Tree, depth: int, placed: int, axis: int) -> None:
         pull(net, link[0] + 1, link[2], offset, tree.link_weight[row])
     for row in range(depth + 1):
         first, second, side = (
-            tree.frame[row, _FIRST],
-            tree.frame[row, _SECOND],
-            tree.frame[row, _CHOICE],
+            tree.frame[row, FIRST],
+            tree.frame[row, SECOND],
+            tree.frame[row, CHOICE],
         )
         if second < 0:
             continue

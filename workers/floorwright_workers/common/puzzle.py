@@ -65,7 +65,7 @@ class Puzzle:
         links = self.links.copy()
         links[:, ::2] = number[links[:, ::2]]
         links = np.where(links[:, :1] < links[:, 2:3], links, np.roll(links, 2, axis=1))
-        kept = (links[:, 0] >= 0) & (links[:, 0] < len(items))
+        kept = (links[:, 0] >= 0) & (links[:, 0] < len(items)) & (self.weight > 0)
         return replace(
             self,
             forms=[self.forms[box] for box in boxes],

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from floorwright_workers.common.compiled import Floats
 
+FLOOR_SIZE = 64.0  # the floor's longer side measures from this to twice as much
 _MOST_STEPS = 1_000_000
 
 
@@ -51,6 +52,12 @@ class Scale:
         if self.step:
             return np.asarray(np.round(scaled / self.step) * self.step)
         return rounded(scaled)
+
+    def snapped(self, centres: Floats) -> Floats:
+        """Rounding all centres the same way keeps every separation that lies on the grid, and the
+        cost of a polished layout. The odd threshold keeps clear of halves.
+        """
+        return np.floor(centres / self.step + 0.4871) * self.step if self.step else centres
 
     def outward(self, value: float) -> float:
         return float(f"{(value if self.step else round(value, 11)) * self.unit:.13g}") + 0.0

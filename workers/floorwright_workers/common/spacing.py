@@ -10,6 +10,7 @@ import numpy as np
 from floorwright_workers.common.compiled import Floats
 from floorwright_workers.common.program import Box, Linear, Program
 from floorwright_workers.common.sides import SIDES, Pair, in_order
+from floorwright_workers.common.traffic import links_of
 
 _MOST_TRIANGLES = 300
 _ROUNDING = 1e-5
@@ -24,7 +25,7 @@ class Order:
 
 
 def heaviest_first(weight: Floats) -> list[Pair]:
-    first, second = np.nonzero(np.triu(weight))
+    first, second = links_of(weight)
     order = np.argsort(-weight[first, second], kind="stable")
     return list(zip(first[order].tolist(), second[order].tolist(), strict=True))
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from floorwright.flows import all_flows
 from floorwright.v1 import Problem
-from floorwright_workers.common.compiled import Floats
+from floorwright_workers.common.compiled import Floats, Ints
 from floorwright_workers.common.scale import Scale
 
 
@@ -27,6 +27,12 @@ def pair_weights(problem: Problem, ids: Sequence[str], size: int = 0) -> tuple[F
     matrix, scale = flow_matrix(problem, ids, size)
     np.fill_diagonal(matrix, 0.0)
     return matrix + matrix.T, scale
+
+
+def links_of(weight: Floats) -> tuple[Ints, Ints]:
+    """The pairs with a weight, each once."""
+    first, second = np.nonzero(np.triu(weight))
+    return first, second
 
 
 def heat_scale(weight: Floats, size: float) -> tuple[float, float]:

@@ -66,18 +66,25 @@ class Annealer:
                 ends[place] += genes[row, GAP] * GRAIN + 2 * plan.half[one, 0]
         return genes
 
-    def anneal(self, genes: Genes, heat: float, leeway: float, budget: Budget) -> list[Find[Plan]]:
-        """Returns the best plan and the last, whose strain the LP may mend."""
+    def anneal(
+        self, genes: Genes, heat: float, leeway: float, budget: Budget, pressure: float = 1.0
+    ) -> list[Find[Plan]]:
+        """Returns the best plan and the last, whose strain the LP may mend.
+
+        The cost counts `pressure` times less against the strain.
+        """
         work, walk = self.started(genes)
+        walk.state[straining.PRICE] *= pressure
         moves = max(32, int(min(SLICE, budget.amount / 60) / self._move_work))
         factor = straining.adaptation(budget.amount / self._move_work)
         for progress in at_least_once(budget):
             temperature = between(heat * self._heat, _COLD * self._light, progress)
             allowed = leeway * self._size * self._instance.count * temperature / self._heat
             # Where the strain will not go, its price must stay low enough to anneal it.
-            most = self._most_price if progress < 0.9 else np.inf
+            most = pressure * self._most_price if progress < 0.9 else np.inf
             walk.state[straining.PRICE] = min(most, walk.state[straining.PRICE])
-            anneal(work, walk, temperature, allowed * max(0.0, 1 - progress / 0.9), factor, moves)
+            allowed *= max(0.0, 1 - progress / 0.9)
+            anneal(work, walk, pressure * temperature, allowed, factor, moves)
             budget.charge(moves * self._move_work)
         strained = walk.state[straining.STRAIN] > straining.NO_STRAIN
         return [self.decoded(work, walk, one) for one in (walk.best, walk.genes)[: 1 + strained]]

@@ -6,6 +6,7 @@ import numpy as np
 
 from floorwright_workers.common.chance import Dice, allowance, below, uniform
 from floorwright_workers.common.compiled import Floats, inline, inner, kernel
+from floorwright_workers.common.scale import FLOOR_SIZE
 from floorwright_workers.common.straining import COST, PRICE, STRAIN, adapt_price, is_record
 from floorwright_workers.kinds.aisles.decoding import (
     BOTTOM,
@@ -23,7 +24,7 @@ from floorwright_workers.kinds.aisles.decoding import (
     cost,
     decode,
 )
-from floorwright_workers.kinds.aisles.shop import COLUMN, FLOOR_SIZE
+from floorwright_workers.kinds.aisles.shop import COLUMN
 
 # The odds of the moves, added up. The rest change whole levels.
 _SWAP, _RELOCATE, _FLAG, _GAP, _VERTICAL = 0.25, 0.62, 0.7, 0.83, 0.95

@@ -4,7 +4,6 @@ HiGHS settles the few leaves that come within the threshold, with their berths g
 """
 
 from collections.abc import Callable
-from functools import partial
 
 from floorwright_workers.board import Board
 from floorwright_workers.budget import Budget
@@ -31,16 +30,11 @@ def branch(instance: Instance, budget: Budget, seed: int, board: Board) -> None:
             if not exact.solve(instance, LinearProgram(), scope, budget, terms, board).closed:
                 return False
             settled.add(key)
-        return True
+        return not board.is_settled()
 
     def traverse(threshold: Callable[[], float]) -> int | None:
-        nodes = 0
-        for aisles in range(1, instance.most_aisles + 1):
-            tree = new_tree(instance, aisles, budget.seat.index, budget.seat.count)
-            count = walk(tree, explore, threshold, partial(settle, tree), node_work, budget)
-            if count is None:
-                return None
-            nodes += count
-        return nodes
+        counts, seat = range(1, instance.most_aisles + 1), budget.seat
+        trees = ((new_tree(instance, one, seat.index, seat.count), node_work) for one in counts)
+        return walk(trees, explore, settle, budget, threshold)
 
     deepen(traverse, quick_bound(instance), instance.costs, budget, board)

@@ -8,9 +8,9 @@ from functools import partial
 from floorwright_workers.board import Board
 from floorwright_workers.budget import Budget
 from floorwright_workers.common.grid_program import GridProgram
-from floorwright_workers.common.scale import common_steps
+from floorwright_workers.common.scale import FLOOR_SIZE, common_steps
 from floorwright_workers.kinds.aisles import exact
-from floorwright_workers.kinds.aisles.shop import FLOOR_SIZE, Instance
+from floorwright_workers.kinds.aisles.shop import Instance
 
 _STEPS = 200  # along the floor's longer side, or up to twice as many if the sizes then fit the grid
 _FINE_WEIGHT = 2.0**-16

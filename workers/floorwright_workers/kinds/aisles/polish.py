@@ -29,8 +29,8 @@ def offer_polished(plan: Plan, budget: Budget, board: Board) -> float:
         best, least = outcome
         if least * plan.instance.costs.unit > 1.05 * board.standing.cost:
             break
-    if best and not board.offer(best.to_layout()):
-        board.warn(f"the checker refused a layout of {board.engine}")
+    if best:
+        board.post(best.to_layout())
     return least
 
 

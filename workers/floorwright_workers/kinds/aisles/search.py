@@ -15,7 +15,9 @@ from floorwright_workers.kinds.aisles.plan import Plan, from_layout
 from floorwright_workers.kinds.aisles.polish import offer_polished
 from floorwright_workers.kinds.aisles.shop import Instance
 
-_HOT, _REHEAT, _LEEWAY = 1.0, (0.1, 0.5), (0.01, 1.5)
+_HOT, _REHEAT, _LEEWAY = 1.0, (0.1, 0.5), (0.03, 1.5)
+# On a crowded floor, fitting everything in comes first.
+_CROWDED_LEEWAY, _PRESSURE = (0.01, 0.2), (1.5, 15.0)
 # The LP does not lift a draft from this far behind the incumbent. It gains more round anchors.
 _HOPELESS, _HOPELESS_WITH_ANCHORS = 1.04, 1.15
 
@@ -30,6 +32,7 @@ class _Episodes(Episodes[Plan]):
         super().__init__(seed, board)
         self._instance, self._annealer = instance, Annealer(instance, seed + 1)
         self._records: dict[int, Find[Plan]] = {}  # by the number of aisles
+        self._crowding = 0.3  # how often episodes with the best number have ended strained, of late
 
     def start_afresh(self, episode: Budget, whole: Budget) -> Find[Plan]:
         genes = self._annealer.scattered(_aisles(self._instance, self._records, self.rng))
@@ -43,9 +46,16 @@ class _Episodes(Episodes[Plan]):
         return from_layout(self._instance, layout)
 
     def _anneal(self, genes: Genes, heat: float, episode: Budget, whole: Budget) -> Find[Plan]:
-        finds = self._annealer.anneal(genes, heat, between(*_LEEWAY, self.rng.random()), episode)
+        rng, leeway, pressure = self.rng, between(*_LEEWAY, self.rng.random()), 1.0
+        if rng.random() < self._crowding:
+            leeway, pressure = (
+                between(*ends, rng.random()) for ends in (_CROWDED_LEEWAY, _PRESSURE)
+            )
+        finds = self._annealer.anneal(genes, heat, leeway, episode, pressure)
         best = min(self._polished(find, whole) for find in finds)
         self._records[best.state.aisles] = min(best, self._records.get(best.state.aisles, best))
+        if min(self._records.values()).state.aisles == best.state.aisles:
+            self._crowding += 0.3 * ((best.strain > 0) - self._crowding)
         return best
 
     def _polished(self, find: Find[Plan], budget: Budget) -> Find[Plan]:
@@ -60,6 +70,9 @@ def _aisles(instance: Instance, records: dict[int, Find[Plan]], rng: np.random.G
     """Near the number that has done best. At first, that of a square block of double rows."""
     if records:
         ranked = sorted(records, key=records.__getitem__)
+        for aim in (ranked[0] - 1, ranked[0] + 1):
+            if 1 <= aim <= instance.most_aisles and aim not in records:
+                return aim
         aim = ranked[int(min(3, len(ranked)) * rng.random() ** 2)] + rng.choice([-1, 0, 0, 0, 1])
     else:
         area, depth = instance.size[:, 0, 0].prod(axis=1).sum(), instance.size[:, 0, 0].mean()

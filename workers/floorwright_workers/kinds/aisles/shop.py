@@ -13,13 +13,13 @@ from functools import cached_property
 import numpy as np
 
 from floorwright.v1 import AisleLayout, Problem
+from floorwright_workers.common.area import obstacles_on
 from floorwright_workers.common.compiled import Flags, Floats, Ints
 from floorwright_workers.common.proof import Costs
-from floorwright_workers.common.scale import Scale, rounded
-from floorwright_workers.common.traffic import flow_matrix
+from floorwright_workers.common.scale import FLOOR_SIZE, Scale, rounded
+from floorwright_workers.common.traffic import flow_matrix, links_of
 
 CEILING, COLUMN, FLOOR = range(3)  # a lane's remainder by 3
-FLOOR_SIZE = 64.0  # of the longer side
 SLACK = 1e-7 * FLOOR_SIZE
 
 
@@ -65,9 +65,7 @@ class Instance:
 
     @cached_property
     def links(self) -> tuple[Ints, Ints]:
-        """The pairs of stops with a weight, each once."""
-        first, second = np.nonzero(np.triu(self.weight))
-        return first, second
+        return links_of(self.weight)
 
     @cached_property
     def busiest_first(self) -> list[int]:
@@ -111,9 +109,7 @@ def prepare(problem: Problem) -> Instance:
     )
     loops = np.diag(flow).copy()
     np.fill_diagonal(flow, 0.0)
-    boxes = [(one.x, one.y, one.width, one.height) for one in floor.obstacles]
-    obstacles = lengths.inward(boxes).reshape(-1, 2, 2)[:, :, axes].reshape(-1, 4)
-    obstacles[:, 2:] = np.minimum(obstacles[:, 2:], sides - obstacles[:, :2])
+    obstacles = lengths.inward(obstacles_on(floor)).reshape(-1, 2, 2)[:, :, axes].reshape(-1, 4)
     forms = [_forms(one, axes) for one in shop.facilities]
     size = lengths.inward([form[0] for form in forms])
     corners = [
@@ -129,7 +125,7 @@ def prepare(problem: Problem) -> Instance:
         size,
         np.array([form[1] for form in forms]) & (reach <= sides + SLACK).all(axis=3),
         np.ascontiguousarray(corner),
-        np.ascontiguousarray(obstacles[obstacles[:, 2:].min(axis=1, initial=np.inf) > 0]),
+        np.ascontiguousarray(obstacles),
         lengths.inward([(door.low, door.high, door.width) for door in doors]),
         lengths.inward([one.min_width for one in sizings]),
         rounded([one.width_per_traffic * weights.unit / lengths.unit for one in sizings]),

@@ -11,6 +11,16 @@ import numpy as np
 
 from floorwright_workers.common import network_simplex
 from floorwright_workers.common.compiled import Flags, Floats, Ints, inline, inner, kernel
+from floorwright_workers.common.frames import (
+    CHOICE,
+    FIRST,
+    PLACED,
+    SECOND,
+    new_frames,
+    path_below,
+    push,
+    seat_of,
+)
 from floorwright_workers.common.network_simplex import (
     Network,
     add_point,
@@ -20,8 +30,6 @@ from floorwright_workers.common.network_simplex import (
 )
 from floorwright_workers.kinds.aisles.shop import COLUMN, FLOOR, SLACK, Instance
 
-# The columns of a frame. One that places a facility has no SECOND, and a CHOICE is the last tried.
-_FIRST, _SECOND, _CHOICE, _PLACED, _PATH = range(5)
 _SHARED_LEVELS = 3  # the facilities that every seat places, before each keeps its own subtrees
 
 
@@ -62,8 +70,6 @@ class Tree(NamedTuple):
 def new_tree(instance: Instance, aisles: int, seat: int, seats: int) -> Tree:
     count, links = instance.count, np.ascontiguousarray(np.stack(instance.links, axis=1))
     frames = count * (count + 1) // 2 + 2
-    frame = np.full((frames, 5), -1)
-    frame[0, _FIRST], frame[0, _PLACED], frame[0, _PATH] = instance.busiest_first[0], 0, aisles
     return Tree(
         aisles,
         seat,
@@ -83,7 +89,7 @@ def new_tree(instance: Instance, aisles: int, seat: int, seats: int) -> Tree:
         1e3 * (1.0 + float(instance.weight.sum())),
         np.array(instance.busiest_first),
         np.zeros(2, np.int64),
-        frame,
+        new_frames(frames, instance.busiest_first[0], aisles),
         np.zeros((frames, 2)),
         np.zeros((frames, 2, count + 2)),
         np.array([-1] * count + [0, 3 * aisles + 2]),
@@ -105,19 +111,18 @@ def explore(tree: Tree, threshold: float, nodes: int) -> bool:
     frame, last = tree.frame, tree.depth[1] + nodes
     while tree.depth[0] >= 0 and tree.depth[1] < last:
         depth = tree.depth[0]
-        frame[depth, _CHOICE] += 1
-        first, second, choice = frame[depth, _FIRST], frame[depth, _SECOND], frame[depth, _CHOICE]
+        frame[depth, CHOICE] += 1
+        first, second, choice = frame[depth, FIRST], frame[depth, SECOND], frame[depth, CHOICE]
         if choice >= (4 if second >= 0 else 4 * (3 * tree.aisles + 1)):
             if second < 0:
                 tree.lane[first] = tree.aisle[first] = -1
             tree.depth[0] -= 1
             continue
-        placed = frame[depth, _PLACED] + (second < 0)
-        path = (frame[depth, _PATH] * 1_000_003 + choice) % 2_147_483_647
+        placed = frame[depth, PLACED] + (second < 0)
         if second >= 0:
             if not _can_part(tree, first, second, choice):
                 continue
-        elif not _place(tree, first, choice, placed, path):
+        elif not _place(tree, first, choice, placed, path_below(frame, depth)):
             continue
         tree.depth[1] += 1
         if not _is_within(tree, depth, placed, threshold):
@@ -125,10 +130,8 @@ def explore(tree: Tree, threshold: float, nodes: int) -> bool:
         first, second = _worst_overlap(tree, depth + 1, placed)
         if second < 0 and placed == len(tree.order):
             return True
-        tree.depth[0] = depth = depth + 1
-        frame[depth, _FIRST] = first if second >= 0 else tree.order[placed]
-        frame[depth, _SECOND], frame[depth, _CHOICE] = second, -1
-        frame[depth, _PLACED], frame[depth, _PATH] = placed, path
+        first = first if second >= 0 else tree.order[placed]
+        tree.depth[0] = push(frame, depth, first, second, placed)
     return False
 
 
@@ -140,7 +143,7 @@ def _place(tree: Tree, one: int, choice: int, placed: int, path: int) -> bool:
         tree.is_symmetric and placed == 1 and hand
     ):
         return False
-    if placed == min(_SHARED_LEVELS, len(tree.order)) and path // 7 % tree.seats != tree.seat:
+    if placed == min(_SHARED_LEVELS, len(tree.order)) and seat_of(path, tree.seats) != tree.seat:
         return False
     tree.lane[one], tree.aisle[one] = lane, 2 * (lane // 3) + kind - 1
     tree.hand[one], tree.turn[one] = hand, turn
@@ -164,7 +167,7 @@ def _can_part(tree: Tree, first: int, second: int, side: int) -> bool:
 @inline
 def _is_within(tree: Tree, depth: int, placed: int, threshold: float) -> bool:
     """Fills in the next frame's bound and spots. Parting two changes only one axis."""
-    second, choice = tree.frame[depth, _SECOND], tree.frame[depth, _CHOICE]
+    second, choice = tree.frame[depth, SECOND], tree.frame[depth, CHOICE]
     _size_aisles(tree, placed)
     for axis in range(2):
         tree.bound[depth + 1, axis] = tree.bound[depth, axis]
@@ -336,9 +339,9 @@ def _pull(tree: Tree, one: int, other: int, weight: float) -> None:
 def _keep_parted(tree: Tree, depth: int, axis: int) -> None:
     for row in range(depth + 1):
         first, second, side = (
-            tree.frame[row, _FIRST],
-            tree.frame[row, _SECOND],
-            tree.frame[row, _CHOICE],
+            tree.frame[row, FIRST],
+            tree.frame[row, SECOND],
+            tree.frame[row, CHOICE],
         )
         if second >= 0 and side // 2 == axis:
             before, after = (second, first) if side % 2 else (first, second)

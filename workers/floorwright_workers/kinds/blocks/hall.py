@@ -10,14 +10,13 @@ from functools import cached_property
 import numpy as np
 
 from floorwright.v1 import BlockLayout, Layout, Problem, Rect
-from floorwright_workers.common.area import uncovered_area
+from floorwright_workers.common.area import obstacles_on, rows, uncovered_area
 from floorwright_workers.common.compiled import Floats, Ints
 from floorwright_workers.common.proof import Costs
-from floorwright_workers.common.scale import Scale, rounded
-from floorwright_workers.common.traffic import pair_weights
+from floorwright_workers.common.scale import FLOOR_SIZE, Scale, rounded
+from floorwright_workers.common.traffic import links_of, pair_weights
 
 Drawing = Floats
-FLOOR_SIZE = 64.0  # of the longer side
 SLACK = 1e-7 * FLOOR_SIZE  # a tenth of what the checker allows
 NO_BAYS = -1  # in place of the axis along which bays follow each other
 
@@ -52,9 +51,7 @@ class Instance:
 
     @cached_property
     def links(self) -> tuple[Ints, Ints]:
-        """The pairs with a weight, each once."""
-        first, second = np.nonzero(np.triu(self.weight))
-        return first, second
+        return links_of(self.weight)
 
     @cached_property
     def shortest(self) -> Floats:
@@ -102,7 +99,7 @@ class Instance:
         """The drawing and its bay axis. A missing department is a square amid its partners."""
         given = {one.id: one.rects[0] for one in layout.placements if one.rects}
         rects = [given.get(name, Rect()) for name in self.ids[: self.movable]]
-        drawing = self.with_anchors(self.lengths.inward(_rows(rects)))
+        drawing = self.with_anchors(self.lengths.inward(rows(rects)))
         known = drawing[:, 2:].min(axis=1) > 0
         for body in np.flatnonzero(~known[: self.movable]):
             pull, side = self.weight[body] * known, np.sqrt(self.area[body])
@@ -133,9 +130,7 @@ def prepare(problem: Problem) -> Instance:
     movable = [one for one in departments if not one.HasField("fixed")]
     fixed = [one for one in departments if one.HasField("fixed")]
     size = lengths.inward([floor.width, floor.height])
-    obstacles = lengths.inward(_rows(list(floor.obstacles)))
-    obstacles[:, 2:] = np.minimum(obstacles[:, 2:], size - obstacles[:, :2])
-    obstacles = obstacles[obstacles[:, 2:].min(axis=1, initial=np.inf) > 0]
+    obstacles = lengths.inward(obstacles_on(floor))
     area = rounded([one.area / lengths.unit**2 for one in movable])
     ratio = np.array([one.max_aspect_ratio or np.inf for one in movable])
     ids = [one.id for one in movable + fixed]
@@ -146,7 +141,7 @@ def prepare(problem: Problem) -> Instance:
         size,
         area,
         np.maximum(lengths.inward([one.min_side for one in movable]), np.sqrt(area / ratio)),
-        np.concatenate([lengths.inward(_rows([one.fixed for one in fixed])), obstacles]),
+        np.concatenate([lengths.inward(rows([one.fixed for one in fixed])), obstacles]),
         weight,
         lengths,
         Costs(lengths.unit * weights.unit),
@@ -156,7 +151,3 @@ def prepare(problem: Problem) -> Instance:
 def _bay_clash(drawing: Drawing, axis: int) -> float:
     """How far the extents within each bay differ."""
     return float(sum(np.ptp(drawing[bay, axis::2], axis=0).sum() for bay in bays(drawing, axis)))
-
-
-def _rows(rects: list[Rect]) -> Floats:
-    return np.array([(rect.x, rect.y, rect.width, rect.height) for rect in rects]).reshape(-1, 4)

@@ -27,7 +27,6 @@ class Bench(NamedTuple):
     site: Siting
     key: Floats  # [body], for sorting
     order: Ints  # two rows of scratch, by body
-    saved: Floats  # [member, pose | x | y]
 
 
 def new_bench(plant: Plant, seed: int) -> Bench:
@@ -39,7 +38,6 @@ def new_bench(plant: Plant, seed: int) -> Bench:
         new_siting(links, LARGEST_GROUP * (bodies + 8) + clearances),
         np.zeros(bodies),
         np.zeros((2, bodies), np.int64),
-        np.zeros((bodies, 3)),
     )
 
 

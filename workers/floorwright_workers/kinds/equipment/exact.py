@@ -15,19 +15,22 @@ from floorwright_workers.common.outcome import Outcome, Terms
 from floorwright_workers.common.sides import room_by_side
 from floorwright_workers.common.subset_cuts import subset_cuts
 from floorwright_workers.kinds.equipment import PROVABLE_UNITS
-from floorwright_workers.kinds.equipment.arrangement import Snapshot
 from floorwright_workers.kinds.equipment.bounds import costs, pair_bound
+from floorwright_workers.kinds.equipment.model import Model
 from floorwright_workers.kinds.equipment.plant import Instance
 from floorwright_workers.kinds.equipment.scope import Scope
 from floorwright_workers.kinds.equipment.splitting import split
 from floorwright_workers.kinds.equipment.translation import existing, from_layout
 from floorwright_workers.kinds.equipment.workshop import Workshop
 
-Solver = Callable[[Scope, Budget, Terms, Callable[[Snapshot], None], bool], Outcome]
-
 
 def run(
-    solve: Solver, can_prove: bool, instance: Instance, budget: Budget, seed: int, board: Board
+    new_model: Callable[[Scope, bool], Model],
+    can_prove: bool,
+    instance: Instance,
+    budget: Budget,
+    seed: int,
+    board: Board,
 ) -> None:
     shop, cuts = Workshop(instance, seed, board), "cuts" not in board.without
     free_units = int((instance.plant.shapes.fixed_turns < 0).sum())
@@ -35,7 +38,8 @@ def run(
 
     def attack(scope: Scope, portion: Budget, terms: Terms) -> Outcome:
         subsets = subset_cuts(board, ids, costs(instance)) if can_prove else []
-        return solve(replace(scope, subsets=subsets), portion, terms, shop.offer_polished, cuts)
+        model = new_model(replace(scope, subsets=subsets), cuts)
+        return model.solve(portion, terms, shop.offer_polished)
 
     method = exact.Method(
         solve=attack,

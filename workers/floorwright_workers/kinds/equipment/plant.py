@@ -15,7 +15,7 @@ import numpy as np
 from floorwright.flows import all_flows
 from floorwright.v1 import EquipmentLayout, Position, Problem, Rect
 from floorwright_workers.common.compiled import Flags, Floats, Indices, Ints
-from floorwright_workers.common.scale import Scale, rounded
+from floorwright_workers.common.scale import FLOOR_SIZE, Scale, rounded
 
 
 class Shapes(NamedTuple):
@@ -112,7 +112,7 @@ def prepare(problem: Problem) -> Instance:
     corners = np.array([(body.fixed.x, body.fixed.y) for body in bodies])
     sides = _useful_floor(problem, forms, gaps)
     measures = [*half.flat, *np.unique(np.abs(offset)), *corners.flat, *gaps.values(), *sides]
-    lengths = Scale.fit(map(float, measures), max(sides), 64.0)
+    lengths = Scale.fit(map(float, measures), max(sides), FLOOR_SIZE)
     gaps = dict(zip(gaps, lengths.inward(list(gaps.values())).tolist(), strict=True))
     turns = [body.fixed.rotation // 90 if body.HasField("fixed") else -1 for body in bodies]
     shapes = Shapes(

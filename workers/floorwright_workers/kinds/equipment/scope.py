@@ -136,9 +136,6 @@ class Scope:
             terms[flow.first, flow.second] += program.weight(flow.weight) * sum(parts)
         cut_by_subsets(program, self.subsets, terms)
 
-    def is_sure(self, option: int) -> bool:
-        return option == len(self.instance.plant.options.cost) - 1 or (option,) in self.options
-
     def depth(self, pose: int, port: int, axis: int, sign: int) -> float:
         """How far a port lies behind the side of its unit that faces towards `sign`."""
         shapes = self.instance.plant.shapes

@@ -57,12 +57,8 @@ class Workshop:
             self.offer(self.current)
 
     def offer(self, snapshot: Snapshot) -> None:
-        if step := self.instance.lengths.step:
-            # Rounding all centres the same way keeps every separation that lies on the grid, and
-            # the cost of a polished layout. The odd threshold keeps clear of halves.
-            snapshot = snapshot._replace(centre=np.floor(snapshot.centre / step + 0.4871) * step)
-        if not self.board.offer(to_layout(self.instance, snapshot)):
-            self.board.warn(f"the checker refused a layout of {self.board.engine}")
+        snapshot = snapshot._replace(centre=self.instance.lengths.snapped(snapshot.centre))
+        self.board.post(to_layout(self.instance, snapshot))
 
     def beats_the_board(self, snapshot: Snapshot) -> bool:
         return bool(

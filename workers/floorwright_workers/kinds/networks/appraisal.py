@@ -11,7 +11,7 @@ from floorwright.v1 import Report
 from floorwright_workers.board import Board
 from floorwright_workers.budget import Budget
 from floorwright_workers.common.compiled import Floats, Ints
-from floorwright_workers.kinds.networks.bays import Design, Geometry, Instance
+from floorwright_workers.kinds.networks.bays import Design, Geometry, Instance, Line
 from floorwright_workers.kinds.networks.graph import Graph, graph_of
 from floorwright_workers.kinds.networks.siting import site
 from floorwright_workers.kinds.networks.straightening import largest_loss, straightened
@@ -37,6 +37,7 @@ class Appraiser:
     def __init__(self, instance: Instance, seed: int, budget: Budget, board: Board) -> None:
         self._instance, self._budget, self._board, self._seed = instance, budget, board, seed
         self._costs: dict[Design, float] = {}
+        self._straight: dict[frozenset[Line], Geometry | None] = {}
         self.best: Network | None = None  # within the length limit
 
     def cost(self, design: Design) -> float:
@@ -76,7 +77,9 @@ class Appraiser:
             self._note(replace(self.best, handling=sites[0], nodes=sites[1]))
 
     def _appraise(self, design: Design) -> float:
-        geometry = straightened(self._instance, design.lines, self._budget)
+        if design.lines not in self._straight:
+            self._straight[design.lines] = straightened(self._instance, design.lines, self._budget)
+        geometry = self._straight[design.lines]
         if geometry is None or (network := self.sited(design, geometry)) is None:
             return math.inf
         fits = network.length <= self._instance.most_length + 1e-6
@@ -107,8 +110,7 @@ class Appraiser:
                 instance, network.design, network.geometry, network.graph, network.nodes
             )
             self._budget.charge(3e-6 * len(instance.ids) ** 2)
-            if not board.offer(layout, findings):
-                board.warn(f"the checker refused a layout of {board.engine}")
+            board.post(layout, findings)
 
     @cached_property
     def _all_borders_cost(self) -> float:

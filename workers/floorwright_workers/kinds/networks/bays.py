@@ -14,10 +14,8 @@ from floorwright.bays import network_of
 from floorwright.v1 import AisleNetwork, Layout, Problem
 from floorwright_workers.common.compiled import Floats, Ints
 from floorwright_workers.common.proof import Costs
-from floorwright_workers.common.scale import Scale, rounded
+from floorwright_workers.common.scale import FLOOR_SIZE, Scale, rounded
 from floorwright_workers.common.traffic import pair_weights
-
-FLOOR_SIZE = 64.0  # of the longer side
 
 Line = tuple[int, ...]  # a cross aisle: one arc in each of some neighbouring bays
 

@@ -8,16 +8,13 @@ from functools import partial
 
 from floorwright_workers.board import Board
 from floorwright_workers.budget import Budget
-from floorwright_workers.common.grid_program import GridProgram
+from floorwright_workers.common.grid_program import FINE_LENGTH, FINE_WEIGHT, GridProgram
 from floorwright_workers.kinds.process import exact
 from floorwright_workers.kinds.process.plant import Instance
 
-_FINE_LENGTH = 2.0**-6
-_FINE_WEIGHT = 2.0**-24
-
 
 def cpsat(instance: Instance, budget: Budget, seed: int, board: Board) -> None:
-    step = (instance.lengths.step or _FINE_LENGTH) / (4 if instance.has_wings else 1)
-    program = partial(GridProgram, step, instance.weights.step or _FINE_WEIGHT, budget.seat.index)
+    step = (instance.lengths.step or FINE_LENGTH) / (4 if instance.has_wings else 1)
+    program = partial(GridProgram, step, instance.weights.step or FINE_WEIGHT, budget.seat.index)
     is_exact = instance.lengths.step is not None and not instance.has_wings
     exact.run(program, is_exact, instance, budget, seed, board)

@@ -44,8 +44,9 @@ class Finisher:
             cost, stance = min((cost, stance), self.exact(stance, budget), key=lambda one: one[0])
         if len(elite) < 8 or cost * instance.costs.unit < elite[-1].cost:
             budget.charge(1e-4 * instance.movable + 1e-5 * len(instance.problem.flows))
-            if not self._board.offer(to_layout(instance, self._on_the_grid(stance))):
-                self._board.warn(f"the checker refused a layout of {self._board.engine}")
+            if not instance.forms[stance.form, SHARE].any():
+                stance = stance._replace(spot=instance.lengths.snapped(stance.spot))
+            self._board.post(to_layout(instance, stance))
 
     def exact(self, rough: Stance, budget: Budget) -> tuple[float, Stance]:
         """The LP over positions and slides, with each pair of boxes kept on its widest side."""
@@ -78,13 +79,6 @@ class Finisher:
         if (values := lp.solve(budget)) is None:
             return math.inf, rough
         return self.settled(Stance(rough.form, values[slide[:, 0]], values[spot.T].copy()), budget)
-
-    def _on_the_grid(self, stance: Stance) -> Stance:
-        """Rounding all centres the same way keeps every separation, and the cost once polished."""
-        step = self._instance.lengths.step
-        if not step or self._instance.forms[stance.form, SHARE].any():
-            return stance
-        return stance._replace(spot=np.floor(stance.spot / step + 0.4871) * step)
 
     def _best(self) -> float:
         return self._board.standing.cost / self._instance.costs.unit

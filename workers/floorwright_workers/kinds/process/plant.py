@@ -11,10 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from floorwright.v1 import Problem, ProcessLayout, Rect
+from floorwright_workers.common.area import obstacles_on, rows
 from floorwright_workers.common.compiled import Floats, Ints
 from floorwright_workers.common.proof import Costs
-from floorwright_workers.common.scale import Scale, rounded
-from floorwright_workers.common.traffic import pair_weights
+from floorwright_workers.common.scale import FLOOR_SIZE, Scale, rounded
+from floorwright_workers.common.traffic import links_of, pair_weights
 from floorwright_workers.kinds.process.forms import (
     HALF,
     OFFSET,
@@ -23,8 +24,6 @@ from floorwright_workers.kinds.process.forms import (
     WING_HALF,
     forms_of,
 )
-
-FLOOR_SIZE = 64.0  # the longer side is from this to twice as much
 
 
 class Stance(NamedTuple):
@@ -70,8 +69,7 @@ class Instance:
 
     @cached_property
     def links(self) -> tuple[Ints, Ints]:
-        first, second = np.nonzero(np.triu(self.weight))
-        return first, second
+        return links_of(self.weight)
 
     @cached_property
     def half_range(self) -> Floats:
@@ -129,10 +127,6 @@ def fixed_rects(department: ProcessLayout.Department) -> list[Rect]:
     return [getattr(department, name) for name in names]
 
 
-def rows(rects: list[Rect]) -> Floats:
-    return np.array([(rect.x, rect.y, rect.width, rect.height) for rect in rects]).reshape(-1, 4)
-
-
 def centroid(rects: list[Rect]) -> Floats:
     boxes = rows(rects)
     weights = [max(1, rect.machines) for rect in rects]
@@ -145,10 +139,7 @@ def prepare(problem: Problem) -> Instance:
     shapes = [forms_of(plant, one, floor) for one in departments if not one.HasField("fixed")]
     fixed = [fixed_rects(one) for one in departments[len(shapes) :]]
     forms = np.concatenate([np.zeros((0, SHARE + 1)), *(one[0] for one in shapes)])
-    obstacles = rows(list(problem.floor.obstacles))
-    obstacles[:, 2:] = np.minimum(obstacles[:, 2:], floor - obstacles[:, :2])
-    obstacles = obstacles[obstacles[:, 2:].min(axis=1, initial=np.inf) > 0]
-    anchors = np.concatenate([*map(rows, fixed), obstacles])
+    anchors = np.concatenate([*map(rows, fixed), obstacles_on(problem.floor)])
     spots = np.array([centroid(rects) for rects in fixed]).reshape(-1, 2)
     measures = [
         *floor,

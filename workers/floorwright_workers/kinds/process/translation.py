@@ -5,8 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from floorwright.v1 import Layout, ProcessLayout, Rect
+from floorwright_workers.common.area import rows
 from floorwright_workers.kinds.process.forms import HALF, OFFSET, PLAY, SHARE, WING_OFFSET
-from floorwright_workers.kinds.process.plant import Instance, Stance, centroid, fixed_rects, rows
+from floorwright_workers.kinds.process.plant import Instance, Stance, centroid, fixed_rects
 
 
 def to_layout(instance: Instance, stance: Stance) -> Layout:
