@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint check-deploy stubs constraints
+.PHONY: demo test lint check-deploy stubs released constraints
 
 demo: .venv/installed
 	$(BIN)/floorwright solve examples/plant-11.json --out out/plant-11
@@ -16,6 +16,8 @@ lint: .venv/installed
 	$(BIN)/lint-imports
 	$(BIN)/buf lint
 	$(BIN)/buf format --diff --exit-code
+	$(BIN)/buf breaking --against released/api.binpb
+	$(BIN)/python scripts/names.py --against released/names.txt
 	$(BIN)/python scripts/stubs.py --check
 
 # Needs Debian's package lists and npm. Prometheus is only unpacked, so no service starts.
@@ -27,6 +29,11 @@ check-deploy: .venv/installed
 
 stubs: .venv/installed
 	$(BIN)/python scripts/stubs.py
+
+# Adds today's names to those that `make lint` holds every later version to.
+released: lint
+	$(BIN)/buf build --exclude-source-info --output released/api.binpb
+	$(BIN)/python scripts/names.py > released/names.txt
 
 # Pins the versions that are installed now.
 constraints:

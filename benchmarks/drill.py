@@ -169,7 +169,7 @@ def _audit(client: Client, jobs: int, study_id: str) -> list[str]:
         "jobs were lost or made twice": sorted(job.request_id for job in client.list_jobs())
         == sorted(f"job {number}" for number in range(jobs)),
         "runs were dropped, repeated or failed": runs
-        == [(at, JobState.JOB_STATE_SUCCEEDED) for at in range(study.runs)],
+        == [(at, JobState.JOB_STATE_SUCCEEDED) for at in range(study.run_count)],
     }
     return [text for text, holds in demands.items() if not holds]
 

@@ -17,7 +17,7 @@ from floorwright.v1 import Result, SolveOptions, Status
 
 _FACTORS: dict[str, list[Any]] = {
     "departments": [5, 8],
-    "machines": [4, 5],
+    "machines_per_department": [4, 5],
     "tightness": [1.4, 1.8],
     "full_flow": [False, True],
     "max_aspect_ratio": [1.5, 2.0],

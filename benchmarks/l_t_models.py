@@ -29,7 +29,11 @@ def main() -> None:
     print(f"{'departments':<12}{'seed':>5}{'model':>7}{'cost':>9}{'bound':>9}{'time':>7}")
     for size, seed in product((2, 3, 5), (1, 2)):
         problem = floorwright.generate_process_layout(
-            departments=size, machines=5, tightness=2.2, allow_l_t_shapes=True, seed=seed
+            departments=size,
+            machines_per_department=5,
+            tightness=2.2,
+            allow_l_t_shapes=True,
+            seed=seed,
         )
         for department in problem.process_layout.departments:
             department.machines -= 1 - department.machines % 2

@@ -33,7 +33,7 @@ def main() -> None:
             job = client.create_job(problem, SolveOptions(time_limit_seconds=arguments.seconds))
             events = list(client.watch_job(job.id))
             first = next(one.result for one in events if one.type == EventType.EVENT_TYPE_INCUMBENT)
-            last = client.wait(job.id)
+            last = client.wait_for_job(job.id)
             print(
                 f"{case:<18}{first.seconds_to_best:>9.2f}{first.objective:>14.0f}"
                 f"{floorwright.evaluate(problem, last.layout).objective:>14.0f}"

@@ -55,7 +55,7 @@ def _await_start(client: floorwright.Client, job_id: str) -> float:
 def _overrun(client: floorwright.Client, problem: Problem, engine: str) -> float:
     job = client.create_job(problem, SolveOptions(time_limit_seconds=2, engines=[engine]))
     began = _await_start(client, job.id)
-    client.wait(job.id)
+    client.wait_for_job(job.id)
     return time.monotonic() - began - 2
 
 
@@ -67,7 +67,7 @@ def _cancel(client: floorwright.Client, problem: Problem, engine: str) -> float:
     client.cancel_job(first.id)
     seconds = _await_start(client, second.id) - began
     client.cancel_job(second.id)
-    client.wait(second.id)
+    client.wait_for_job(second.id)
     return seconds
 
 

@@ -44,10 +44,12 @@ def main() -> None:
         client.wait_for_study(client.create_study(_design(2 * arguments.cpus, 3, 0)).id)
         for length in (4, 2, 1, 0.25, 0.01):
             study = client.create_study(_design(100_000, length, 0))
-            next(now for now in client.watch_study(study.id) if now.runs_ended >= arguments.cpus)
-            ended, spent = client.get_study(study.id).runs_ended, _cpu_time(gateway)
+            next(
+                now for now in client.watch_study(study.id) if now.ended_run_count >= arguments.cpus
+            )
+            ended, spent = client.get_study(study.id).ended_run_count, _cpu_time(gateway)
             time.sleep(arguments.seconds)
-            ended = client.get_study(study.id).runs_ended - ended
+            ended = client.get_study(study.id).ended_run_count - ended
             offered = f"runs of {length:g} s: {arguments.cpus / length:.0f} offered"
             print(
                 f"{offered}, {ended / arguments.seconds:.1f} done a second;",
@@ -81,7 +83,7 @@ def _incumbents(gateway: Gateway, client: Client, cpus: int, rate: float, second
     for name in ids:
         client.cancel_job(name)
     for name in ids:
-        client.wait(name)
+        client.wait_for_job(name)
 
 
 def _design(runs: int, seconds: float, rate: float) -> StudyDesign:

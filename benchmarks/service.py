@@ -24,7 +24,7 @@ def solve_until(client: Client, problem: Problem, options: SolveOptions, cost: f
         if event.result.HasField("objective") and event.result.objective < cost + 0.005:
             client.cancel_job(job.id)
             break
-    return client.wait(job.id)
+    return client.wait_for_job(job.id)
 
 
 def peak_worker_megabytes() -> float:

@@ -39,20 +39,20 @@ def _trivial(gateway: Gateway, client: Client, runs: int) -> None:
             factor.values.add(number_value=amount)
     began = time.monotonic()
     study = client.create_study(design)
-    print(f"{study.runs:,} runs are accepted in {time.monotonic() - began:.2f} s")
+    print(f"{study.run_count:,} runs are accepted in {time.monotonic() - began:.2f} s")
     own, counted = psutil.Process(gateway.process.pid), 0
     for now in client.watch_study(study.id):
-        if now.runs_ended >= counted + runs // 10:
-            rate = (now.runs_ended - counted) / (time.monotonic() - began)
+        if now.ended_run_count >= counted + runs // 10:
+            rate = (now.ended_run_count - counted) / (time.monotonic() - began)
             sizes = (f"{one.memory_info().rss / 2**20:.0f} MB" for one in (own, *own.children()))
             print(
-                f"{now.runs_ended:>7} runs: {rate:.1f} a second; gateway and dispatcher",
+                f"{now.ended_run_count:>7} runs: {rate:.1f} a second; gateway and dispatcher",
                 *sizes,
                 flush=True,
             )
-            began, counted = time.monotonic(), now.runs_ended
+            began, counted = time.monotonic(), now.ended_run_count
         if counted >= runs:
-            print(f"{client.cancel_study(study.id).runs_failed} failed")
+            print(f"{client.cancel_study(study.id).failed_run_count} failed")
             return
 
 

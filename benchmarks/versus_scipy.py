@@ -76,7 +76,7 @@ def _time_to_reach(
         (one for one in results if one.HasField("objective") and one.objective <= cost), None
     )
     client.cancel_job(job.id)
-    client.wait(job.id)
+    client.wait_for_job(job.id)
     return first.seconds_to_best if first else math.inf
 
 

@@ -34,7 +34,7 @@ def main() -> None:
         ):
             options = SolveOptions(work_limit=0.3)
             for kind in _KINDS:
-                client.wait(
+                client.wait_for_job(
                     client.create_job(generated(kind, 4), options, labels={"kind": kind}).id
                 )
             design = StudyDesign(problems=[generated("slots", 4)], seeds=[1, 2])

@@ -20,14 +20,13 @@ from floorwright.generators import generate_process_layout
 from floorwright.operations import evaluate, validate
 
 if TYPE_CHECKING:
-    from floorwright.rendering import render, render_svg
+    from floorwright.rendering import render
     from floorwright.studies.design import read_study
     from floorwright.tables.importing import Imported, import_problem
 else:
     # Loaded on first use, so that the client and the workers start sooner.
     _LATER = {
         "render": "rendering",
-        "render_svg": "rendering",
         "read_study": "studies.design",
         "Imported": "tables.importing",
         "import_problem": "tables.importing",
@@ -55,7 +54,6 @@ __all__ = [
     "read_problem",
     "read_study",
     "render",
-    "render_svg",
     "to_json",
     "validate",
 ]

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, Self
 
+from floorwright import limits
 from floorwright.connection import Connection, File, credentials, is_local
 from floorwright.errors import JobFailedError, refusal
 from floorwright.v1 import (
@@ -24,39 +25,39 @@ from floorwright.v1 import (
 )
 from floorwright.v1 import layout_service_pb2 as api
 
-_LARGEST_PAGE = 500
-
 
 class Client:
     """Calls the gateway at `address`, such as "127.0.0.1:50051". Threads may share one client.
 
     Several gateways on one store may be listed with commas. While none answers, a call is tried
-    again for `retry_seconds`: by default 120, or 2 before the first answer. `timeout` is the
-    deadline of each try; watching and waiting have none. Every error is a FloorwrightError.
+    again for `retry_seconds`: by default 120, or 2 before the first answer. `timeout_seconds` is
+    the deadline of each try; watching and waiting have none. Every error is a FloorwrightError.
 
     `tls` trusts the system's authorities, and `ca` the one in that file. An `api_key` goes to
-    another machine only over TLS, unless the client is `insecure`.
+    another machine only over TLS, unless you `allow_plaintext`.
     """
 
     def __init__(
         self,
         address: str,
         *,
-        timeout: float = 60.0,
+        timeout_seconds: float = 60.0,
         retry_seconds: float | None = None,
         api_key: str = "",
         tls: bool = False,
         ca: File | None = None,
         client_cert: File | None = None,
         client_key: File | None = None,
-        insecure: bool = False,
+        allow_plaintext: bool = False,
     ) -> None:
         addresses = [one.strip() for one in address.split(",")]
         is_secure = tls or any((ca, client_cert, client_key))
-        if api_key and not (is_secure or insecure or all(map(is_local, addresses))):
+        if api_key and not (is_secure or allow_plaintext or all(map(is_local, addresses))):
             raise refusal("api_key", "would cross the network in the clear; turn TLS on")
         secure = credentials(ca, client_cert, client_key) if is_secure else None
-        self._connection = Connection(addresses, secure, api_key.strip(), timeout, retry_seconds)
+        self._connection = Connection(
+            addresses, secure, api_key.strip(), timeout_seconds, retry_seconds
+        )
         self._call = self._connection.call
 
     def __enter__(self) -> Self:
@@ -76,9 +77,11 @@ class Client:
         on_event: Callable[[JobEvent], None] | None = None,
     ) -> Result:
         """Creates a job and waits for its result."""
-        return self.wait(self.create_job(problem, options).id, on_event=on_event)
+        return self.wait_for_job(self.create_job(problem, options).id, on_event=on_event)
 
-    def wait(self, job_id: str, *, on_event: Callable[[JobEvent], None] | None = None) -> Result:
+    def wait_for_job(
+        self, job_id: str, *, on_event: Callable[[JobEvent], None] | None = None
+    ) -> Result:
         """The result of a job, once it has ended. Raises JobFailedError if it failed."""
         for event in self.watch_job(job_id):
             if on_event:
@@ -117,10 +120,9 @@ class Client:
         states: Iterable[JobState.ValueType] = (),
         kind: str = "",
         labels: Mapping[str, str] | None = None,
-        page_size: int = 0,
     ) -> Iterator[Job]:
         """All matching jobs, newest first, without their layouts. Pages are fetched as needed."""
-        request = api.ListJobsRequest(states=states, kind=kind, labels=labels, page_size=page_size)
+        request = api.ListJobsRequest(states=states, kind=kind, labels=labels)
         for page in self._pages("ListJobs", request, api.ListJobsResponse):
             yield from page.jobs
 
@@ -131,12 +133,12 @@ class Client:
         request = api.WatchJobRequest(
             job_id=job_id, after_sequence=after_sequence, include_layouts=include_layouts
         )
-        for response in self._connection.stream("WatchJob", lambda: request):
+        for response in self._connection.stream("WatchJob", request):
             request.after_sequence = response.event.sequence
             yield response.event
 
     def cancel_job(self, job_id: str) -> Job:
-        """Asks the job to stop. `wait` then gives its best layout."""
+        """Asks the job to stop. `wait_for_job` then gives its best layout."""
         return self._call(
             "CancelJob", api.CancelJobRequest(job_id=job_id), api.CancelJobResponse
         ).job
@@ -190,16 +192,16 @@ class Client:
         request = api.GetStudyRequest(study_id=study_id, include_design=include_design)
         return self._call("GetStudy", request, api.GetStudyResponse).study
 
-    def list_studies(self, *, page_size: int = 0) -> Iterator[Study]:
+    def list_studies(self) -> Iterator[Study]:
         """Newest first."""
-        request = api.ListStudiesRequest(page_size=page_size)
+        request = api.ListStudiesRequest()
         for page in self._pages("ListStudies", request, api.ListStudiesResponse):
             yield from page.studies
 
     def watch_study(self, study_id: str) -> Iterator[Study]:
         """The study now and whenever it has advanced, up to its end."""
         request = api.WatchStudyRequest(study_id=study_id)
-        for response in self._connection.stream("WatchStudy", lambda: request):
+        for response in self._connection.stream("WatchStudy", request):
             yield response.study
 
     def wait_for_study(self, study_id: str) -> Study:
@@ -217,11 +219,9 @@ class Client:
             "DeleteStudy", api.DeleteStudyRequest(study_id=study_id), api.DeleteStudyResponse
         )
 
-    def list_study_runs(
-        self, study_id: str, *, page_size: int = _LARGEST_PAGE
-    ) -> Iterator[StudyRun]:
+    def list_study_runs(self, study_id: str) -> Iterator[StudyRun]:
         """Those that have started, in order."""
-        request = api.ListStudyRunsRequest(study_id=study_id, page_size=page_size)
+        request = api.ListStudyRunsRequest(study_id=study_id)
         for page in self._pages("ListStudyRuns", request, api.ListStudyRunsResponse):
             yield from page.runs
 
@@ -233,6 +233,7 @@ class Client:
         export(study, self.list_study_runs(study_id), Path(path))
 
     def _pages(self, method: str, request: Any, answer: type[Any]) -> Iterator[Any]:
+        request.page_size = limits.MAX_PAGE
         while True:
             yield (page := self._call(method, request, answer))
             if not page.next_page_token:

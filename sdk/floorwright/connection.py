@@ -4,7 +4,7 @@ import ipaddress
 import os
 import random
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, TypeVar, cast
 
 import grpc
@@ -105,11 +105,11 @@ class Connection:
                 self._has_answered = True
                 return cast(_Answer, response)
 
-    def stream(self, method: str, request: Callable[[], Message]) -> Iterator[Any]:
-        """`request` is asked anew for each connection, so it can say where to resume."""
+    def stream(self, method: str, request: Message) -> Iterator[Any]:
+        """Each connection sends `request` as it then is, so the caller can say where to resume."""
         pauses = self._pauses()
         while True:
-            stream = getattr(self._stubs[self._at], method)(request(), metadata=self._metadata)
+            stream = getattr(self._stubs[self._at], method)(request, metadata=self._metadata)
             try:
                 if stream.initial_metadata():
                     self._has_answered, pauses = True, self._pauses()

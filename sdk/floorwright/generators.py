@@ -12,7 +12,7 @@ from floorwright.v1 import Problem
 def generate_process_layout(
     *,
     departments: int = 8,
-    machines: int = 4,
+    machines_per_department: int = 4,
     tightness: float = 1.4,
     full_flow: bool = True,
     max_aspect_ratio: float = 2.0,
@@ -21,13 +21,16 @@ def generate_process_layout(
 ) -> Problem:
     """A cell of the factorial design of Bukchin and Tzur (2014). Raises InvalidInputError.
 
-    A department has `machines`, give or take two, with sides from 1 to 5, and is drawn again until
-    it has a permitted rectangle. The floor is the smallest whole square of `tightness` times the
-    machines' area. Amounts from 1 to 10 join all pairs, or without `full_flow` each to the next.
-    `allow_l_t_shapes` changes nothing else. A tight floor may have no layout.
+    A department has its machines, give or take two, with sides from 1 to 5, and is drawn again
+    until it has a permitted rectangle. The floor is the smallest whole square of `tightness` times
+    the machines' area. Amounts from 1 to 10 join all pairs, or without `full_flow` each to the
+    next. `allow_l_t_shapes` changes nothing else. A tight floor may have no layout.
     """
-    faults = Faults()
-    for name, count, most in (("departments", departments, 1000), ("machines", machines, 90)):
+    faults, machines = Faults(), machines_per_department
+    for name, count, most in (
+        ("departments", departments, 1000),
+        ("machines_per_department", machines, 90),
+    ):
         if not 1 <= count <= most:
             faults.add(name, f"must be from 1 to {most:,}, not {count}")
     for name, value in (("tightness", tightness), ("max_aspect_ratio", max_aspect_ratio)):

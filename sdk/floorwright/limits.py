@@ -25,6 +25,7 @@ MAX_LABEL_LENGTH = 256
 MAX_FACTORS = 32
 MAX_RUNS = 10_000_000
 MAX_NAME_LENGTH = 1_000
+MAX_PAGE = 500
 
 # Keeps every product of an amount and a length, summed over all flows, far from overflow.
 MAX_MAGNITUDE = 1e15

@@ -12,7 +12,7 @@ from google.protobuf.message import Message
 from floorwright.faults import Faults, quoted
 from floorwright.formats import proto_json
 
-_STEP = re.compile(r'([A-Za-z_]\w*)(?:\[(?:id=)?("(?:\\.|[^"\\])*"|[^\]]*)\])?(\.|$)', re.ASCII)
+_STEP = re.compile(r'([A-Za-z_]\w*)(?:\[("(?:\\.|[^"\\])*"|[^\]]*)\])?(\.|$)', re.ASCII)
 
 
 def assign(message: Message, path: str, value: Any, faults: Faults) -> None:

@@ -28,6 +28,7 @@ OUTPUTS = {
 def render(
     problem: Problem,
     solution: Layout | Result,
+    *,
     format: RenderFormat.ValueType = RenderFormat.RENDER_FORMAT_SVG,
 ) -> bytes:
     """Draws a layout, feasible or not. Raises InvalidInputError on malformed input.
@@ -50,11 +51,6 @@ def render(
         case RenderFormat.RENDER_FORMAT_HTML:
             return _report(problem, result).encode()
     raise refusal("format", f"{format} is not a format that this version draws")
-
-
-def render_svg(problem: Problem, solution: Layout | Result) -> str:
-    """`render`, for the picture as text."""
-    return render(problem, solution).decode()
 
 
 def _picture(problem: Problem, result: Result, title: str = "") -> svg.Picture:

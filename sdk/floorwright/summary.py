@@ -43,7 +43,7 @@ def of_report(report: Report) -> Rows:
         shares = report.floor_shares.ListFields()
         rows.append(("floor", ", ".join(f"{share:.1%} {field.name}" for field, share in shares)))
     if report.HasField("uniform_flow_cost"):
-        rows.append(("EDIST", f"{report.uniform_flow_cost:.10g}"))
+        rows.append(("EDIST", f"{report.uniform_flow_cost:.10g} if flows start and end anywhere"))
     network = report.network
     if network.aisle_length:
         rows += [
@@ -86,7 +86,7 @@ def _of_simulation(report: SimulationReport) -> Rows:
     margin = f" ± {(interval.high - interval.low) / 2:.3g}" if interval.high > interval.low else ""
     busiest = sorted(report.machines, key=lambda one: -one.share)[:3]
     use = sum(one.share for one in report.vehicles) / len(report.vehicles)
-    waiting = sum(one.waiting_seconds for one in report.stretches)
+    waiting = sum(one.waiting_time for one in report.stretches)
     rate, held = report.throughput_per_hour, report.work_in_process
     return [
         (

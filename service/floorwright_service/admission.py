@@ -1,6 +1,5 @@
 """Decides whether a job may enter the queue."""
 
-import math
 from dataclasses import dataclass
 
 from floorwright import limits
@@ -10,6 +9,7 @@ from floorwright.kinds import kind_name
 from floorwright.moves import move_costs, start_of, with_current
 from floorwright.operations import validate_problem, validate_start
 from floorwright.v1 import Problem, SolveOptions
+from floorwright_workers.budget import time_limit
 from floorwright_workers.kinds import PORTFOLIOS, portfolio_of
 
 MAX_CPUS = 10_000
@@ -24,12 +24,7 @@ class Quota:
     cpus: int = 0
 
     def demand(self, options: SolveOptions) -> None:
-        seconds = options.time_limit_seconds
-        if not options.HasField("time_limit_seconds"):
-            seconds = (
-                math.inf if options.HasField("work_limit") else limits.DEFAULT_TIME_LIMIT_SECONDS
-            )
-        if 0 < self.seconds < seconds:
+        if 0 < self.seconds < time_limit(options):
             text = (
                 f"options.time_limit_seconds: give one of at most {self.seconds:g}, the limit here"
             )
@@ -73,7 +68,11 @@ def validate_options(problem: Problem, options: SolveOptions, faults: Faults) ->
         return
     problem = with_current(problem, start_of(problem, options))
     portfolio = portfolio_of(problem)
-    for index, name in enumerate(options.without):
+    if options.without and not portfolio.techniques:
+        faults.add("without", "the engines for this problem have no technique to switch off")
+    elif options.without and not options.engines:
+        faults.add("without", 'has a meaning only if the engines are named, such as "milp"')
+    for index, name in enumerate(options.without if portfolio.techniques else ()):
         faults.known(f"without[{index}]", name, portfolio.techniques, "technique")
     elsewhere = {name for other in PORTFOLIOS.values() for name in other.engines}
     known = [

@@ -57,7 +57,7 @@ def _try_source(design: StudyDesign, source: int, quota: Quota, faults: Faults) 
     for at, factor in enumerate(design.factors):
         for level in _worth_trying(factor):
             if len(faults.found) < _MOST_BAD_VALUES and (run := failure({at + 1: level})):
-                report(f"factors[{at}].values[{level}]", run, f"in {run.row.problem}, ")
+                report(f"factors[{at}].values[{level}]", run, f"in {run.row.problem_name}, ")
     return None
 
 

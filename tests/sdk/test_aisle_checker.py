@@ -1,6 +1,6 @@
 import pytest
 
-from floorwright import evaluate, render_svg, validate
+from floorwright import evaluate, render, validate
 from floorwright.v1 import AisleLayout, Rule
 from tests.problems import aisles, facility, flow, placed, rect, transposed
 
@@ -115,7 +115,7 @@ def test_each_broken_rule_is_named(layout, change, rule, text):
     assert any(
         one.rule == rule and text in one.message for one in evaluate(problem, layout).violations
     )
-    assert "violations" in render_svg(problem, layout)
+    assert "violations" in render(problem, layout).decode()
 
 
 @pytest.mark.parametrize(

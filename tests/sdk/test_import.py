@@ -223,8 +223,14 @@ def test_units_in_headings_cells_and_the_floor_are_converted(read):
     problem = read("from,to,amount\na,a,1\n", items, "100x50ft")
     (unit,) = problem.equipment_layout.units
     assert (unit.id, unit.width, unit.height, problem.length_unit) == ("a", 3, 10, "ft")
-    assert read(items="name,area\n,cm²\na,2\n", unit="mm").block_layout.departments[0].area == 200
-    assert read(items="name,area [m²]\na,2\n", unit="mm").block_layout.departments[0].area == 2e6
+    assert (
+        read(items="name,area\n,cm²\na,2\n", length_unit="mm").block_layout.departments[0].area
+        == 200
+    )
+    assert (
+        read(items="name,area [m²]\na,2\n", length_unit="mm").block_layout.departments[0].area
+        == 2e6
+    )
 
 
 @pytest.mark.parametrize(
@@ -257,7 +263,9 @@ def test_numbers_that_are_names_are_no_amounts(read, flows):
     ],
 )
 def test_titles_and_lookalike_headings_do_not_mislead(read, items, options):
-    problem = read(items=items, floor="40.000x25.000mm", unit="m", decimal="comma", **options)
+    problem = read(
+        items=items, floor="40.000x25.000mm", length_unit="m", decimal="comma", **options
+    )
     (saw,) = problem.current.placements
     assert (saw.id, saw.rects[0], problem.floor.width) == ("Saw", Rect(width=4, height=3), 40)
     assert problem.HasField("equipment_layout")

@@ -1,6 +1,6 @@
 import pytest
 
-from floorwright import evaluate, render_svg, validate
+from floorwright import evaluate, render, validate
 from floorwright.v1 import Rule
 from tests.problems import blocks, department, flow, network, placed, rect, transposed
 
@@ -47,7 +47,7 @@ def test_the_cost_follows_the_shortest_paths_and_pays_for_each_aisle_once(layout
         assert [one.change for one in report.area_changes] == pytest.approx(
             [0, 1 / 6, -1 / 6, -1 / 8, 1 / 4, 0]
         )
-    assert "Before" in render_svg(upright, layout)
+    assert "Before" in render(upright, layout).decode()
 
 
 @pytest.mark.parametrize(

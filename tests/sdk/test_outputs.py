@@ -33,7 +33,9 @@ class Page(HTMLParser):
 
 
 def test_the_report_is_self_contained_and_names_stay_text():
-    page = Page(floorwright.render(PROBLEM, LAYOUT, RenderFormat.RENDER_FORMAT_HTML).decode())
+    page = Page(
+        floorwright.render(PROBLEM, LAYOUT, format=RenderFormat.RENDER_FORMAT_HTML).decode()
+    )
     assert {*NAMES, PROBLEM.name} <= page.texts
     assert not page.tags & {"script", "link", "img", "iframe"}
     assert not page.attributes & {"src", "href"}
@@ -43,7 +45,7 @@ def test_the_report_is_self_contained_and_names_stay_text():
 def test_the_drawing_passes_the_audit_and_has_layers_units_and_names(length_unit, code):
     problem = type(PROBLEM)(length_unit=length_unit)
     problem.MergeFrom(PROBLEM)
-    data = floorwright.render(problem, LAYOUT, RenderFormat.RENDER_FORMAT_DXF)
+    data = floorwright.render(problem, LAYOUT, format=RenderFormat.RENDER_FORMAT_DXF)
     document = ezdxf.read(io.StringIO(data.decode()))
     audit, space = document.audit(), document.modelspace()
     assert (audit.has_errors, audit.has_fixes, document.units) == (False, False, code)
@@ -55,7 +57,7 @@ def test_the_drawing_passes_the_audit_and_has_layers_units_and_names(length_unit
 
 
 def test_the_table_holds_no_formula_and_imports_again(tmp_path):
-    data = floorwright.render(PROBLEM, LAYOUT, RenderFormat.RENDER_FORMAT_CSV)
+    data = floorwright.render(PROBLEM, LAYOUT, format=RenderFormat.RENDER_FORMAT_CSV)
     rows = list(csv.reader(io.StringIO(data.decode("utf-8-sig"))))
     assert rows[:3:2] == [
         ["id", "x", "y", "width", "height", "rotation"],
@@ -129,4 +131,4 @@ def test_mirrored_turned_and_shifted_copies_do_not_differ():
 
 @pytest.mark.parametrize("form", RenderFormat.values())
 def test_an_empty_layout_is_drawn_in_every_format(form):
-    assert floorwright.render(PROBLEM, Layout(), form)
+    assert floorwright.render(PROBLEM, Layout(), format=form)

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from floorwright import InvalidInputError, evaluate, generate_process_layout, render_svg, validate
+from floorwright import InvalidInputError, evaluate, generate_process_layout, render, validate
 from floorwright.v1 import Layout, Rule
 from tests.problems import flow, machines, process, rect
 
@@ -26,7 +26,7 @@ def layout(a=ELL, b=ROW):
 def test_centroids_are_weighted_by_machines():
     verdict = evaluate(plant(), layout())
     assert (verdict.feasible, verdict.objective) == (True, pytest.approx(10 * (4.2 + 0.3)))
-    assert "centroids" in render_svg(plant(), layout())
+    assert "centroids" in render(plant(), layout()).decode()
 
 
 @pytest.mark.parametrize("other", [ROW, [(2, 2, 2, 2, 3)], [(1, 3, 1, 2, 2), (2, 3, 1, 1, 1)]])

@@ -1,6 +1,6 @@
 import pytest
 
-from floorwright import evaluate, render_svg, validate
+from floorwright import evaluate, render, validate
 from floorwright.v1 import Rule
 from tests.problems import assigned, flow, slots
 
@@ -14,7 +14,7 @@ def test_the_cost_follows_the_direction_of_each_flow(places, cost):
     problem, layout = slots("ab", places, FLOWS), assigned(a="s0", b="s1")
     verdict = evaluate(problem, layout)
     assert (verdict.feasible, verdict.objective) == (True, cost)
-    assert "dashed: empty slots" in render_svg(problem, layout)
+    assert "dashed: empty slots" in render(problem, layout).decode()
 
 
 @pytest.mark.parametrize(

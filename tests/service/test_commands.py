@@ -6,8 +6,8 @@ import pytest
 
 from benchmarks.rigs.gateway import COMMAND
 from benchmarks.rigs.processes import eventually, family, is_alive
-from floorwright import to_json
-from tests.problems import EXAMPLES, equipment, flow, unit
+from floorwright import read_problem, to_json
+from tests.problems import EXAMPLES, equipment, flow, placed, unit
 from tests.service.gateways import run_command
 
 
@@ -38,6 +38,17 @@ def test_solve_writes_a_result_that_evaluate_confirms(job_file, tmp_path):
     checked = run_command("evaluate", job_file, tmp_path / "out/result.json", "--json")
     verdict = json.loads(checked.stdout)
     assert (verdict["feasible"], verdict["objective"], verdict["violations"]) == (True, 20, [])
+
+
+def test_evaluate_compares_with_the_start_even_if_the_job_has_a_current_layout(job_file, tmp_path):
+    near, far = (placed(("a", 0, 0, 2, 4), ("b", x, 1, 2, 2)) for x in (2, 7))
+    problem = read_problem(job_file)
+    problem.current.CopyFrom(near)
+    for name, message in (("job", problem), ("near", near), ("far", far)):
+        (tmp_path / f"{name}.json").write_text(to_json(message))
+    words = "job.json", "near.json", "--start", "far.json", "--json"
+    verdict = json.loads(run_command("evaluate", *words, cwd=tmp_path).stdout)
+    assert verdict["comparison"]["saving"] == 50
 
 
 def test_ctrl_c_gives_the_best_layout_and_leaves_no_process(long_solve):
@@ -91,6 +102,8 @@ def test_no_layout_is_exit_status_3_with_the_reason(gateway, job_file):
         (["--start", "nowhere.json"], "nowhere.json: cannot be read"),
         (["--out", "/dev/null/out"], "--out: cannot write"),
         (["--seed", "-3"], "--seed"),
+        (["--time", "3"], "unrecognized arguments"),
+        (["--without", "cuts"], "--without: has a meaning only if the engines are named"),
     ],
 )
 def test_bad_input_is_exit_status_2_without_a_traceback(job_file, flags, message):

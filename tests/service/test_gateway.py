@@ -56,7 +56,7 @@ def test_every_kind_goes_through_every_rpc(client, problem, status):
     assert client.validate_problem(problem) == []
     proves = status == Status.STATUS_OPTIMAL
     job = client.create_job(problem, LONG if proves else SolveOptions(work_limit=1))
-    result = client.wait(job.id)
+    result = client.wait_for_job(job.id)
     assert (result.status, list(result.warnings)) == (status, [])
     assert client.evaluate_layout(problem, result.layout).objective == result.objective
     assert b"<svg" in client.render_layout(problem, result.layout)
@@ -148,14 +148,14 @@ def test_cancelling_keeps_the_best_layout_and_lets_the_queue_move(client):
     with pytest.raises(ServiceError, match="cancel it first"):
         client.delete_job(running.id)
     assert client.cancel_job(queued.id).state == JobState.JOB_STATE_CANCELLED
-    assert client.wait(queued.id).status == Status.STATUS_NO_SOLUTION
+    assert client.wait_for_job(queued.id).status == Status.STATUS_NO_SOLUTION
     client.cancel_job(running.id)
-    result = client.wait(running.id)
+    result = client.wait_for_job(running.id)
     assert (result.limit, result.objective <= seen) == (Limit.LIMIT_CANCELLED, True)
     assert client.evaluate_layout(example("ports-30"), result.layout).feasible
     first_incumbent(client, last.id)
     client.cancel_job(last.id)
-    client.wait(last.id)
+    client.wait_for_job(last.id)
 
 
 def test_a_killed_worker_does_not_fail_the_job(gateway, client):
@@ -164,7 +164,7 @@ def test_a_killed_worker_does_not_fail_the_job(gateway, client):
     titled(family(gateway.process.pid), "run_lane")[0].kill()
     eventually(lambda: client.get_job(job.id).result.warnings)
     client.cancel_job(job.id)
-    result = client.wait(job.id)
+    result = client.wait_for_job(job.id)
     assert (result.status, "worker died" in result.warnings[0]) == (Status.STATUS_FEASIBLE, True)
 
 
@@ -172,7 +172,7 @@ def test_a_request_id_makes_one_job(client):
     start = SolveOptions(start=placed(("a", 0, 0, 2, 4), ("b", 2, 1, 2, 2)))
     first, again = (client.create_job(PAIR, start, request_id="order 7") for _ in range(2))
     assert first.id == again.id
-    assert client.wait(first.id).engine == "start"
+    assert client.wait_for_job(first.id).engine == "start"
     stored = client.get_job(first.id, include_problem=True)
     assert (stored.problem, stored.options) == (PAIR, start)
     with pytest.raises(ServiceError) as refused:
@@ -180,18 +180,17 @@ def test_a_request_id_makes_one_job(client):
     assert refused.value.code == "ALREADY_EXISTS"
 
 
-def test_jobs_are_listed_in_pages_filtered_and_deleted(client):
+def test_jobs_are_listed_in_pages_filtered_and_deleted(client, monkeypatch):
+    monkeypatch.setattr("floorwright.limits.MAX_PAGE", 2)
     ids = [client.create_job(PAIR).id for _ in range(5)]
-    assert [client.wait(one).objective for one in ids] == [20] * 5
+    assert [client.wait_for_job(one).objective for one in ids] == [20] * 5
     client.delete_job(ids.pop(2))
-    listed = client.list_jobs(
-        states=[JobState.JOB_STATE_SUCCEEDED], kind="equipment_layout", page_size=2
-    )
+    listed = client.list_jobs(states=[JobState.JOB_STATE_SUCCEEDED], kind="equipment_layout")
     assert [job.id for job in listed][:4] == ids[::-1]
     assert list(client.list_jobs(states=[JobState.JOB_STATE_FAILED])) == []
 
 
-@pytest.mark.parametrize("verb", ["get_job", "cancel_job", "delete_job", "wait"])
+@pytest.mark.parametrize("verb", ["get_job", "cancel_job", "delete_job", "wait_for_job"])
 def test_an_unknown_job_is_not_found(client, verb):
     with pytest.raises(JobNotFoundError):
         getattr(client, verb)("'; DROP TABLE jobs; --")
@@ -244,7 +243,7 @@ def test_health_and_reflection_answer(gateway):
 
 def test_metrics_cover_jobs_and_rpcs_without_ids(gateway, client):
     job = client.create_job(PAIR)
-    client.wait(job.id)
+    client.wait_for_job(job.id)
     eventually(lambda: gateway.metric("floorwright_final_gap_ratio_count"))
     _, text = gateway.page("/metrics")
     counted = {

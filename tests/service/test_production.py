@@ -140,7 +140,7 @@ def test_limits_are_answered_with_resource_exhausted(site):
         assert refused.value.code == "RESOURCE_EXHAUSTED"
     for job in jobs[::-1]:
         client.cancel_job(job.id)
-        client.wait(job.id)
+        client.wait_for_job(job.id)
 
 
 def test_health_follows_the_store_and_ray_and_a_job_outlives_both(site, postgres):
@@ -171,7 +171,7 @@ def test_health_follows_the_store_and_ray_and_a_job_outlives_both(site, postgres
     )
     eventually(lambda: not serving("floorwright.ray"))
     assert (site.gateway.page("/healthz")[0], site.gateway.page("/readyz")[0]) == (503, 200)
-    result = site.client.wait(job.id)
+    result = site.client.wait_for_job(job.id)
     assert (result.limit, result.objective <= seen, round(result.seconds)) == (
         Limit.LIMIT_TIME,
         True,

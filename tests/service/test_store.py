@@ -254,7 +254,7 @@ def test_rival_dispatchers_neither_repeat_nor_drop_a_run(opened):
 
     assert sorted(seed for own in together(work, rivals) for seed in own) == list(range(40))
     ended = rivals[0].studies.get("a", study.id)
-    assert (ended.state, ended.runs_ended) == (SUCCEEDED, 40)
+    assert (ended.state, ended.ended_run_count) == (SUCCEEDED, 40)
     (page, position), (rest, last) = (
         rivals[0].studies.runs("a", study.id, 30, at) for at in (0, 30)
     )

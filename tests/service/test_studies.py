@@ -45,7 +45,7 @@ options: {time_limit_seconds: 5}
         "study", "run", tmp_path / "study.yaml", *outputs, "--server", gateway.address, "--json"
     )
     study = json.loads(ran.stdout)
-    assert (study["state"], study["runs_ended"], "12/12 runs" in ran.stderr) == (
+    assert (study["state"], study["ended_run_count"], "12/12 runs" in ran.stderr) == (
         "JOB_STATE_SUCCEEDED",
         12,
         True,
@@ -99,18 +99,26 @@ options: {time_limit_seconds: 5}
         client.get_study(study["id"])
 
 
-def test_a_combination_that_is_invalid_is_a_failed_row(client):
+def test_a_combination_that_is_invalid_is_a_failed_row(client, monkeypatch):
+    monkeypatch.setattr("floorwright.limits.MAX_PAGE", 3)
     factors = {"equipment_layout.units[0].id": ["a", "c"], "flows[0].source": ["a", "c"]}
     study = client.wait_for_study(client.create_study(design(factors=factors)).id)
-    runs = list(client.list_study_runs(study.id, page_size=3))
+    runs = list(client.list_study_runs(study.id))
     assert [run.error[:26] for run in runs] == ["", *['flows[0].source: no unit "'] * 2, ""]
-    assert (study.state, study.runs_failed) == (JobState.JOB_STATE_SUCCEEDED, 2)
+    assert (study.state, study.failed_run_count) == (JobState.JOB_STATE_SUCCEEDED, 2)
+
+
+def test_problems_of_one_name_are_told_apart_in_the_table(client, tmp_path):
+    study = client.wait_for_study(client.create_study(design([PAIR, PAIR], seeds=[1, 2])).id)
+    client.export_study(study.id, tmp_path / "runs.parquet")
+    names = pyarrow.parquet.read_table(tmp_path / "runs.parquet")["problem"].to_pylist()
+    assert names == [f"=<script> (problems[{at}])" for at in (0, 0, 1, 1)]
 
 
 def test_a_huge_study_is_lazy_gives_way_to_a_job_and_exports_while_it_runs(client, tmp_path):
     factors = {"flows[0].amount": list(range(50_000)), "options.time_limit_seconds": [0.1, 200]}
     study = client.create_study(design([generated("slots", 40)], factors))
-    assert study.runs == 100_000
+    assert study.run_count == 100_000
     eventually(lambda: len(list(client.list_study_runs(study.id))) == 4)
     assert client.solve(PAIR, SolveOptions()).objective == 20
     client.export_study(study.id, tmp_path / "so-far.csv")
@@ -118,7 +126,7 @@ def test_a_huge_study_is_lazy_gives_way_to_a_job_and_exports_while_it_runs(clien
     assert client.get_study(study.id).seconds_left > 0
     client.cancel_study(study.id)
     ended = client.wait_for_study(study.id)
-    assert (ended.state, ended.runs_ended) == (JobState.JOB_STATE_CANCELLED, 4)
+    assert (ended.state, ended.ended_run_count) == (JobState.JOB_STATE_CANCELLED, 4)
 
 
 @pytest.mark.parametrize(

@@ -52,7 +52,7 @@ def test_every_kind_has_alternatives_costs_by_flow_and_all_outputs(kind):
         assert handling == pytest.approx(verdict.objective)
     for form in RenderFormat.values():
         name = entry.layout.placements[0].id.encode()
-        assert name in floorwright.render(problem, for_drawing(entry.layout, verdict), form)
+        assert name in floorwright.render(problem, for_drawing(entry.layout, verdict), format=form)
 
 
 def priced(problem, current, rng, most):

@@ -6,8 +6,17 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
+from floorwright import limits
+from floorwright.v1 import SolveOptions
+
 _Batch = TypeVar("_Batch")
 _Answer = TypeVar("_Answer")
+
+
+def time_limit(options: SolveOptions) -> float:
+    if options.HasField("time_limit_seconds"):
+        return options.time_limit_seconds
+    return math.inf if options.HasField("work_limit") else limits.DEFAULT_TIME_LIMIT_SECONDS
 
 
 @dataclass(frozen=True)

@@ -81,7 +81,7 @@ def with_jams(sketch: Sketch, report: SimulationReport) -> Sketch:
     jams = [
         Road(
             aisle_rect(one.start, one.end, one.width),
-            one.waiting_seconds,
+            one.waiting_time,
             f"{one.entries:,.0f} entries",
         )
         for one in report.stretches

@@ -18,7 +18,7 @@ from floorwright.formats.proto_json import Word
 from floorwright.formats.text import read_text
 from floorwright.generators import generate_process_layout
 from floorwright.paths import assign
-from floorwright.v1 import Generator, Problem, SolveOptions, StudyDesign, StudyRun
+from floorwright.v1 import Problem, ProblemGenerator, SolveOptions, StudyDesign, StudyRun
 
 
 @dataclass(frozen=True)
@@ -97,9 +97,9 @@ def run_with(design: StudyDesign, choices: Sequence[int]) -> Run:
     settings = {one.path: plain(value) for one, value in zip(design.factors, values, strict=True)}
     if source < len(design.problems):
         run.problem.CopyFrom(design.problems[source])
-        row.problem = run.problem.name or f"problems[{source}]"
+        row.problem_name = run.problem.name or f"problems[{source}]"
     else:
-        row.problem = f"generators[{source - len(design.problems)}]"
+        row.problem_name = f"generators[{source - len(design.problems)}]"
         _generate(design.generators[source - len(design.problems)], settings, run)
     for path, value in settings.items():
         if path.startswith("options."):
@@ -110,7 +110,7 @@ def run_with(design: StudyDesign, choices: Sequence[int]) -> Run:
             with run.faults.within("options"):
                 assign(run.options, path.removeprefix("options."), names, run.faults)
         else:
-            assign(run.problem, path.removeprefix("problem."), value, run.faults)
+            assign(run.problem, path, value, run.faults)
     return run
 
 
@@ -125,9 +125,9 @@ def plain(value: Value) -> Any:
     return Word(content) if isinstance(content, str) else content
 
 
-def _generate(generator: Generator, settings: dict[str, Any], run: Run) -> None:
+def _generate(generator: ProblemGenerator, settings: dict[str, Any], run: Run) -> None:
     """Takes its own factors out of the settings."""
-    parameters = Generator.Process(seed=run.row.seed)
+    parameters = ProblemGenerator.Process(seed=run.row.seed)
     parameters.MergeFrom(generator.process_layout)
     with run.faults.within("generator"):
         for path in [path for path in settings if path.startswith("generator.")]:

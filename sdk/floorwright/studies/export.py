@@ -2,7 +2,9 @@
 
 import csv
 import json
+import math
 import os
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from importlib import import_module
 from itertools import islice
@@ -12,7 +14,7 @@ from typing import Any
 from floorwright.errors import FloorwrightError, refusal
 from floorwright.spreadsheets import inert
 from floorwright.studies import summary
-from floorwright.studies.design import plain
+from floorwright.studies.design import extents, plain
 from floorwright.v1 import JobState, Status, Study, StudyDesign, StudyRun
 
 SUFFIXES = (".csv", ".parquet", ".html")
@@ -44,7 +46,7 @@ def export(study: Study, runs: Iterable[StudyRun], path: Path) -> None:
     """Of the runs that have ended. The file is replaced only once the new one is whole."""
     demand_known_suffix(path)
     in_flight = (JobState.JOB_STATE_QUEUED, JobState.JOB_STATE_RUNNING)
-    ended = (run for run in runs if run.state not in in_flight)
+    ended = _told_apart(study.design, (run for run in runs if run.state not in in_flight))
     draft = path.with_name(f".{path.name}.{os.getpid()}")
     try:
         if path.suffix.lower() == ".html":
@@ -57,6 +59,15 @@ def export(study: Study, runs: Iterable[StudyRun], path: Path) -> None:
         raise FloorwrightError(f"cannot write {path}: {error.strerror}") from error
     finally:
         draft.unlink(missing_ok=True)
+
+
+def _told_apart(design: StudyDesign, runs: Iterable[StudyRun]) -> Iterator[StudyRun]:
+    """A name that several problems share is followed by the problem's place in the design."""
+    uses, each = Counter(one.name for one in design.problems), math.prod(extents(design)[1:])
+    for run in runs:
+        if uses[run.problem_name] > 1:
+            run.problem_name += f" (problems[{run.index // each}])"
+        yield run
 
 
 def _types(design: StudyDesign) -> dict[str, str]:
@@ -87,7 +98,7 @@ def _rows(design: StudyDesign, runs: Iterable[StudyRun]) -> Iterator[list[Any]]:
             result.gap if result.HasField("gap") else None,
             result.seconds_to_best if result.HasField("objective") else None,
             result.engine,
-            run.problem,
+            run.problem_name,
             run.index,
             run.job_id,
             run.attempts,

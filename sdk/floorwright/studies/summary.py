@@ -42,7 +42,7 @@ def page(study: Study, runs: Iterable[StudyRun]) -> str:
         endings[ending.removeprefix("STATUS_").removeprefix("JOB_STATE_")] += 1
         observations += [_observed(run)] if has_run else []
     counts = [(name.lower().replace("_", " "), f"{count:,}") for name, count in endings.items()]
-    html.tiles(body, [(f"of {study.runs:,} runs have ended", f"{endings.total():,}"), *counts])
+    html.tiles(body, [(f"of {study.run_count:,} runs have ended", f"{endings.total():,}"), *counts])
     add(body, "p", "An effect compares runs that differ only in that factor. Intervals are 95 %.")
     paths = ["problem", *(factor.path for factor in study.design.factors)]
     for at, path in enumerate(paths):
@@ -53,7 +53,7 @@ def page(study: Study, runs: Iterable[StudyRun]) -> str:
 
 
 def _observed(run: StudyRun) -> Observation:
-    result, levels = run.result, map(sys.intern, (run.problem, *map(label, run.values)))
+    result, levels = run.result, map(sys.intern, (run.problem_name, *map(label, run.values)))
     objective = result.objective if result.HasField("objective") else None
     moments = [(one.seconds, one.objective) for one in result.history if one.HasField("objective")]
     moments += [] if objective is None else [(result.seconds_to_best, objective)]

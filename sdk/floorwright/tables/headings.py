@@ -145,7 +145,7 @@ def is_total(name: str) -> bool:
     return bool(_TOTAL.fullmatch(name))
 
 
-def length_unit(text: str) -> str | None:
+def unit_named(text: str) -> str | None:
     """For `mm`, `feet` or `m²`: the unit of length."""
     word = re.sub(r"^(in |sq\.? ?|square |q(?=m))|\^?2$|\.$", "", folded(text)).strip()
     return word if word in METRES else _UNITS.get(word.removesuffix("s"))
@@ -213,7 +213,7 @@ def _with_units_below(table: Table, headings: Headings) -> Headings:
     """The next row may hold nothing but the columns' units."""
     below = next(table.filled(headings.row + 1), headings.row)
     units = {at: folded(table.cell(below, at)).strip("()[]") for at in table.used(below)}
-    if any(map(is_numeric, units.values())) or not any(map(length_unit, units.values())):
+    if any(map(is_numeric, units.values())) or not any(map(unit_named, units.values())):
         return headings
     if any(
         one.index in units and units[one.index] != "-"
@@ -237,7 +237,7 @@ def _parts(heading: str) -> tuple[str, str]:
     if bracket := _BRACKETS.search(text):
         return _BRACKETS.sub("", text).strip(), bracket[1].strip()
     suffix = re.fullmatch(r"(.+?)(?:[ _]in[ _]|\s*[ _,/]\s*)((?:sq\.? ?)?[a-z]+\^?2?)", text)
-    if suffix and (length_unit(suffix[2]) or suffix[2] in ("s", "sec", "min", "h")):
+    if suffix and (unit_named(suffix[2]) or suffix[2] in ("s", "sec", "min", "h")):
         return suffix[1], suffix[2]
     return text, ""
 

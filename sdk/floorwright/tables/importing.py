@@ -13,7 +13,7 @@ from floorwright.faults import Faults, printable, quoted
 from floorwright.operations import validate_problem
 from floorwright.paths import assign
 from floorwright.summary import listed
-from floorwright.tables.headings import FLOW_ROLES, ITEM_ROLES, length_unit
+from floorwright.tables.headings import FLOW_ROLES, ITEM_ROLES, unit_named
 from floorwright.tables.items import Items, read_items
 from floorwright.tables.kinds import FORMS, Sources, inferred_kind
 from floorwright.tables.lists import read_bare_pairs, read_list
@@ -41,7 +41,7 @@ def import_problem(
     floor: str | tuple[float, float] = "",
     *,
     kind: str = "",
-    unit: str = "",
+    length_unit: str = "",
     slots: _File | None = None,
     items_sheet: str = "",
     flows_sheet: str = "",
@@ -56,9 +56,9 @@ def import_problem(
     """Reads CSV, TSV or xlsx tables, as docs/import.md describes. Raises InvalidInputError."""
     columns, weights, notes = dict(columns or {}), dict(weights or {}), list[str]()
     kind = next((name for name in FORMS if name in (kind, f"{kind}_layout")), kind)
-    _validate_options(kind, unit, columns, decimal, weights, apart)
+    _validate_options(kind, length_unit, columns, decimal, weights, apart)
     problem = Problem(name=printable(Path(items).stem))
-    _set_floor(problem, floor, unit, _DECIMALS[decimal], notes)
+    _set_floor(problem, floor, length_unit, _DECIMALS[decimal], notes)
 
     def table(path: _File, sheet: str) -> Table:
         return read_table(os.fspath(path), sheet, encoding, _DECIMALS[decimal], notes)
@@ -93,7 +93,7 @@ def import_problem(
 
 def _validate_options(
     kind: str,
-    unit: str,
+    length_unit: str,
     columns: Mapping[str, str],
     decimal: str,
     weights: Mapping[str, float],
@@ -102,7 +102,7 @@ def _validate_options(
     faults = Faults()
     for flag, value, known in (
         ("kind", kind, FORMS),
-        ("unit", unit, METRES),
+        ("length_unit", length_unit, METRES),
         ("decimal", decimal, ("point", "comma")),
     ):
         if value:
@@ -118,17 +118,21 @@ def _validate_options(
 
 
 def _set_floor(
-    problem: Problem, floor: str | tuple[float, float], unit: str, decimal: str, notes: list[str]
+    problem: Problem,
+    floor: str | tuple[float, float],
+    length_unit: str,
+    decimal: str,
+    notes: list[str],
 ) -> None:
-    problem.length_unit = unit or DEFAULT_UNIT
+    problem.length_unit = length_unit or DEFAULT_UNIT
     if isinstance(floor, tuple):
         problem.floor.width, problem.floor.height = floor
     elif floor:
         found = _FLOOR.fullmatch(folded(floor))
-        stated = found and length_unit(found[4] or found[2] or problem.length_unit)
-        if not (found and stated) or (found[2] and length_unit(found[2]) != stated):
+        stated = found and unit_named(found[4] or found[2] or problem.length_unit)
+        if not (found and stated) or (found[2] and unit_named(found[2]) != stated):
             raise refusal("--floor", f"{quoted(floor)} is no size such as 40x25 or 130x80ft")
-        problem.length_unit = unit or stated
+        problem.length_unit = length_unit or stated
         sides = Table("--floor", [[found[1], found[3]]], notes, decimal, True, (0, (0, 1)))
         problem.floor.width, problem.floor.height = (
             converted(sides.number(0, at, "the side"), stated, problem.length_unit) for at in (0, 1)

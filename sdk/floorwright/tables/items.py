@@ -8,7 +8,7 @@ from itertools import islice
 from floorwright import limits
 from floorwright.errors import InvalidInputError
 from floorwright.faults import quoted
-from floorwright.tables.headings import ITEM_ROLES, Column, Headings, find_headings, length_unit
+from floorwright.tables.headings import ITEM_ROLES, Column, Headings, find_headings, unit_named
 from floorwright.tables.table import Cell, Table, cleaned, column_name, folded, is_blank, is_numeric
 from floorwright.units import converted
 
@@ -105,7 +105,7 @@ def read_items(
     if not items.listed:
         raise table.fault(headings.row, None, "no items follow these headings")
     for role, column in columns.items():
-        if role in (*_POWERS, "size") and length_unit(column.unit) not in (None, unit):
+        if role in (*_POWERS, "size") and unit_named(column.unit) not in (None, unit):
             table.note(f"{quoted(column.heading)} is converted into {unit}")
     return items
 
@@ -123,8 +123,8 @@ def _with_units(
     )
     for column in headings.by_role.get("id", ()):
         own = {folded(table.cell(row, column.index)) for row in table.filled(headings.row + 1)}
-        words += own if column != columns["id"] and all(map(length_unit, own)) else ()
-    stated = set(filter(None, map(length_unit, words)))
+        words += own if column != columns["id"] and all(map(unit_named, own)) else ()
+    stated = set(filter(None, map(unit_named, words)))
     if len(stated) > 1:
         text = (
             f"names the units {' and '.join(sorted(stated))}; give one in each heading of a length"
@@ -224,11 +224,11 @@ def _two_sides(table: Table, item: Item, column: Column) -> Iterator[str]:
 
 
 def _length(table: Table, row: int, column: Column, role: str, cell: Cell, unit: str) -> float:
-    stated = length_unit(column.unit) if column.unit not in ("", "x", "y") else unit
+    stated = unit_named(column.unit) if column.unit not in ("", "x", "y") else unit
     if stated is None:
         raise table.fault(None, column.index, f"{quoted(column.heading)} has an unknown unit")
     own = _WITH_UNIT.fullmatch(cleaned(cell)) if isinstance(cell, str) else None
-    if own and (own_unit := length_unit(own[2])):
+    if own and (own_unit := unit_named(own[2])):
         cell, stated = own[1], own_unit
     return converted(
         table.number(row, column.index, f"the {role}", cell), stated, unit, _POWERS[role]

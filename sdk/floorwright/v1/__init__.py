@@ -17,7 +17,7 @@ from floorwright.v1.result_pb2 import Limit, Result, Status
 from floorwright.v1.simulated_layout_pb2 import SimulatedLayout
 from floorwright.v1.simulation_pb2 import Fleet, Simulation, SimulationReport
 from floorwright.v1.slot_layout_pb2 import SlotLayout
-from floorwright.v1.study_pb2 import Generator, Study, StudyDesign, StudyRun
+from floorwright.v1.study_pb2 import ProblemGenerator, Study, StudyDesign, StudyRun
 
 __all__ = [
     "Aisle",
@@ -35,7 +35,6 @@ __all__ = [
     "Floor",
     "FloorShares",
     "Flow",
-    "Generator",
     "GeneticOptions",
     "Job",
     "JobEvent",
@@ -47,6 +46,7 @@ __all__ = [
     "Point",
     "Position",
     "Problem",
+    "ProblemGenerator",
     "ProcessLayout",
     "Product",
     "Rect",

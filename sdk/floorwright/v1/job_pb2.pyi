@@ -140,7 +140,7 @@ class SolveOptions(_message.Message):
     @_builtins.property
     def without(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """Techniques of the exact engines to switch off, for comparing them, such as "length_cuts".
-        The manual of each kind lists its own.
+        The manual of each kind lists its own. It needs `engines`.
         """
 
     @_builtins.property

@@ -29,7 +29,7 @@ from floorwright.v1 import result_pb2 as floorwright_dot_v1_dot_result__pb2
 from floorwright.v1 import study_pb2 as floorwright_dot_v1_dot_study__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n#floorwright/v1/layout_service.proto\x12\x0e\x66loorwright.v1\x1a\x18\x66loorwright/v1/job.proto\x1a\x1b\x66loorwright/v1/layout.proto\x1a\x1c\x66loorwright/v1/problem.proto\x1a\x1b\x66loorwright/v1/result.proto\x1a\x1a\x66loorwright/v1/study.proto\"\xfe\x01\n\x10\x43reateJobRequest\x12(\n\x07problem\x18\x01 \x01(\x0b\x32\x17.floorwright.v1.Problem\x12-\n\x07options\x18\x02 \x01(\x0b\x32\x1c.floorwright.v1.SolveOptions\x12\x12\n\nrequest_id\x18\x03 \x01(\t\x12\x10\n\x08priority\x18\x04 \x01(\x05\x12<\n\x06labels\x18\x05 \x03(\x0b\x32,.floorwright.v1.CreateJobRequest.LabelsEntry\x1a-\n\x0bLabelsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"5\n\x11\x43reateJobResponse\x12 \n\x03job\x18\x01 \x01(\x0b\x32\x13.floorwright.v1.Job\"8\n\rGetJobRequest\x12\x0e\n\x06job_id\x18\x01 \x01(\t\x12\x17\n\x0finclude_problem\x18\x02 \x01(\x08\"2\n\x0eGetJobResponse\x12 \n\x03job\x18\x01 \x01(\x0b\x32\x13.floorwright.v1.Job\"\xdc\x01\n\x0fListJobsRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\x12(\n\x06states\x18\x03 \x03(\x0e\x32\x18.floorwright.v1.JobState\x12\x0c\n\x04kind\x18\x04 \x01(\t\x12;\n\x06labels\x18\x05 \x03(\x0b\x32+.floorwright.v1.ListJobsRequest.LabelsEntry\x1a-\n\x0bLabelsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"N\n\x10ListJobsResponse\x12!\n\x04jobs\x18\x01 \x03(\x0b\x32\x13.floorwright.v1.Job\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"R\n\x0fWatchJobRequest\x12\x0e\n\x06job_id\x18\x01 \x01(\t\x12\x16\n\x0e\x61\x66ter_sequence\x18\x02 \x01(\x05\x12\x17\n\x0finclude_layouts\x18\x03 \x01(\x08\";\n\x10WatchJobResponse\x12\'\n\x05\x65vent\x18\x01 \x01(\x0b\x32\x18.floorwright.v1.JobEvent\"\"\n\x10\x43\x61ncelJobRequest\x12\x0e\n\x06job_id\x18\x01 \x01(\t\"5\n\x11\x43\x61ncelJobResponse\x12 \n\x03job\x18\x01 \x01(\x0b\x32\x13.floorwright.v1.Job\"\"\n\x10\x44\x65leteJobRequest\x12\x0e\n\x06job_id\x18\x01 \x01(\t\"\x13\n\x11\x44\x65leteJobResponse\"q\n\x16ValidateProblemRequest\x12(\n\x07problem\x18\x01 \x01(\x0b\x32\x17.floorwright.v1.Problem\x12-\n\x07options\x18\x02 \x01(\x0b\x32\x1c.floorwright.v1.SolveOptions\"@\n\x17ValidateProblemResponse\x12%\n\x06\x66\x61ults\x18\x01 \x03(\x0b\x32\x15.floorwright.v1.Fault\"+\n\x05\x46\x61ult\x12\r\n\x05\x66ield\x18\x01 \x01(\t\x12\x13\n\x0b\x64\x65scription\x18\x02 \x01(\t\"w\n\x15\x45valuateLayoutRequest\x12(\n\x07problem\x18\x01 \x01(\x0b\x32\x17.floorwright.v1.Problem\x12&\n\x06layout\x18\x02 \x01(\x0b\x32\x16.floorwright.v1.Layout\x12\x0c\n\x04seed\x18\x03 \x01(\r\"H\n\x16\x45valuateLayoutResponse\x12.\n\nevaluation\x18\x01 \x01(\x0b\x32\x1a.floorwright.v1.Evaluation\"\xbd\x01\n\x13RenderLayoutRequest\x12(\n\x07problem\x18\x01 \x01(\x0b\x32\x17.floorwright.v1.Problem\x12&\n\x06layout\x18\x02 \x01(\x0b\x32\x16.floorwright.v1.Layout\x12,\n\x06\x66ormat\x18\x03 \x01(\x0e\x32\x1c.floorwright.v1.RenderFormat\x12&\n\x06result\x18\x04 \x01(\x0b\x32\x16.floorwright.v1.Result\";\n\x14RenderLayoutResponse\x12\x0f\n\x07\x63ontent\x18\x01 \x01(\x0c\x12\x12\n\nmedia_type\x18\x02 \x01(\t\"\xd6\x01\n\x12\x43reateStudyRequest\x12+\n\x06\x64\x65sign\x18\x01 \x01(\x0b\x32\x1b.floorwright.v1.StudyDesign\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12\x10\n\x08priority\x18\x03 \x01(\x05\x12>\n\x06labels\x18\x04 \x03(\x0b\x32..floorwright.v1.CreateStudyRequest.LabelsEntry\x1a-\n\x0bLabelsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\";\n\x13\x43reateStudyResponse\x12$\n\x05study\x18\x01 \x01(\x0b\x32\x15.floorwright.v1.Study\";\n\x0fGetStudyRequest\x12\x10\n\x08study_id\x18\x01 \x01(\t\x12\x16\n\x0einclude_design\x18\x02 \x01(\x08\"8\n\x10GetStudyResponse\x12$\n\x05study\x18\x01 \x01(\x0b\x32\x15.floorwright.v1.Study\";\n\x12ListStudiesRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\"V\n\x13ListStudiesResponse\x12&\n\x07studies\x18\x01 \x03(\x0b\x32\x15.floorwright.v1.Study\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"%\n\x11WatchStudyRequest\x12\x10\n\x08study_id\x18\x01 \x01(\t\":\n\x12WatchStudyResponse\x12$\n\x05study\x18\x01 \x01(\x0b\x32\x15.floorwright.v1.Study\"&\n\x12\x43\x61ncelStudyRequest\x12\x10\n\x08study_id\x18\x01 \x01(\t\";\n\x13\x43\x61ncelStudyResponse\x12$\n\x05study\x18\x01 \x01(\x0b\x32\x15.floorwright.v1.Study\"&\n\x12\x44\x65leteStudyRequest\x12\x10\n\x08study_id\x18\x01 \x01(\t\"\x15\n\x13\x44\x65leteStudyResponse\"O\n\x14ListStudyRunsRequest\x12\x10\n\x08study_id\x18\x01 \x01(\t\x12\x11\n\tpage_size\x18\x02 \x01(\x05\x12\x12\n\npage_token\x18\x03 \x01(\t\"X\n\x15ListStudyRunsResponse\x12&\n\x04runs\x18\x01 \x03(\x0b\x32\x18.floorwright.v1.StudyRun\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t*\x8a\x01\n\x0cRenderFormat\x12\x1d\n\x19RENDER_FORMAT_UNSPECIFIED\x10\x00\x12\x15\n\x11RENDER_FORMAT_SVG\x10\x01\x12\x16\n\x12RENDER_FORMAT_HTML\x10\x02\x12\x15\n\x11RENDER_FORMAT_DXF\x10\x03\x12\x15\n\x11RENDER_FORMAT_CSV\x10\x04\x32\xf2\n\n\rLayoutService\x12P\n\tCreateJob\x12 .floorwright.v1.CreateJobRequest\x1a!.floorwright.v1.CreateJobResponse\x12G\n\x06GetJob\x12\x1d.floorwright.v1.GetJobRequest\x1a\x1e.floorwright.v1.GetJobResponse\x12M\n\x08ListJobs\x12\x1f.floorwright.v1.ListJobsRequest\x1a .floorwright.v1.ListJobsResponse\x12O\n\x08WatchJob\x12\x1f.floorwright.v1.WatchJobRequest\x1a .floorwright.v1.WatchJobResponse0\x01\x12P\n\tCancelJob\x12 .floorwright.v1.CancelJobRequest\x1a!.floorwright.v1.CancelJobResponse\x12P\n\tDeleteJob\x12 .floorwright.v1.DeleteJobRequest\x1a!.floorwright.v1.DeleteJobResponse\x12\x62\n\x0fValidateProblem\x12&.floorwright.v1.ValidateProblemRequest\x1a\'.floorwright.v1.ValidateProblemResponse\x12_\n\x0e\x45valuateLayout\x12%.floorwright.v1.EvaluateLayoutRequest\x1a&.floorwright.v1.EvaluateLayoutResponse\x12Y\n\x0cRenderLayout\x12#.floorwright.v1.RenderLayoutRequest\x1a$.floorwright.v1.RenderLayoutResponse\x12V\n\x0b\x43reateStudy\x12\".floorwright.v1.CreateStudyRequest\x1a#.floorwright.v1.CreateStudyResponse\x12M\n\x08GetStudy\x12\x1f.floorwright.v1.GetStudyRequest\x1a .floorwright.v1.GetStudyResponse\x12V\n\x0bListStudies\x12\".floorwright.v1.ListStudiesRequest\x1a#.floorwright.v1.ListStudiesResponse\x12U\n\nWatchStudy\x12!.floorwright.v1.WatchStudyRequest\x1a\".floorwright.v1.WatchStudyResponse0\x01\x12V\n\x0b\x43\x61ncelStudy\x12\".floorwright.v1.CancelStudyRequest\x1a#.floorwright.v1.CancelStudyResponse\x12V\n\x0b\x44\x65leteStudy\x12\".floorwright.v1.DeleteStudyRequest\x1a#.floorwright.v1.DeleteStudyResponse\x12\\\n\rListStudyRuns\x12$.floorwright.v1.ListStudyRunsRequest\x1a%.floorwright.v1.ListStudyRunsResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n#floorwright/v1/layout_service.proto\x12\x0e\x66loorwright.v1\x1a\x18\x66loorwright/v1/job.proto\x1a\x1b\x66loorwright/v1/layout.proto\x1a\x1c\x66loorwright/v1/problem.proto\x1a\x1b\x66loorwright/v1/result.proto\x1a\x1a\x66loorwright/v1/study.proto\"\xfe\x01\n\x10\x43reateJobRequest\x12(\n\x07problem\x18\x01 \x01(\x0b\x32\x17.floorwright.v1.Problem\x12-\n\x07options\x18\x02 \x01(\x0b\x32\x1c.floorwright.v1.SolveOptions\x12\x12\n\nrequest_id\x18\x03 \x01(\t\x12\x10\n\x08priority\x18\x04 \x01(\x05\x12<\n\x06labels\x18\x05 \x03(\x0b\x32,.floorwright.v1.CreateJobRequest.LabelsEntry\x1a-\n\x0bLabelsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"5\n\x11\x43reateJobResponse\x12 \n\x03job\x18\x01 \x01(\x0b\x32\x13.floorwright.v1.Job\"8\n\rGetJobRequest\x12\x0e\n\x06job_id\x18\x01 \x01(\t\x12\x17\n\x0finclude_problem\x18\x02 \x01(\x08\"2\n\x0eGetJobResponse\x12 \n\x03job\x18\x01 \x01(\x0b\x32\x13.floorwright.v1.Job\"\xdc\x01\n\x0fListJobsRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\x12(\n\x06states\x18\x03 \x03(\x0e\x32\x18.floorwright.v1.JobState\x12\x0c\n\x04kind\x18\x04 \x01(\t\x12;\n\x06labels\x18\x05 \x03(\x0b\x32+.floorwright.v1.ListJobsRequest.LabelsEntry\x1a-\n\x0bLabelsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"N\n\x10ListJobsResponse\x12!\n\x04jobs\x18\x01 \x03(\x0b\x32\x13.floorwright.v1.Job\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"R\n\x0fWatchJobRequest\x12\x0e\n\x06job_id\x18\x01 \x01(\t\x12\x16\n\x0e\x61\x66ter_sequence\x18\x02 \x01(\x05\x12\x17\n\x0finclude_layouts\x18\x03 \x01(\x08\";\n\x10WatchJobResponse\x12\'\n\x05\x65vent\x18\x01 \x01(\x0b\x32\x18.floorwright.v1.JobEvent\"\"\n\x10\x43\x61ncelJobRequest\x12\x0e\n\x06job_id\x18\x01 \x01(\t\"5\n\x11\x43\x61ncelJobResponse\x12 \n\x03job\x18\x01 \x01(\x0b\x32\x13.floorwright.v1.Job\"\"\n\x10\x44\x65leteJobRequest\x12\x0e\n\x06job_id\x18\x01 \x01(\t\"\x13\n\x11\x44\x65leteJobResponse\"q\n\x16ValidateProblemRequest\x12(\n\x07problem\x18\x01 \x01(\x0b\x32\x17.floorwright.v1.Problem\x12-\n\x07options\x18\x02 \x01(\x0b\x32\x1c.floorwright.v1.SolveOptions\"@\n\x17ValidateProblemResponse\x12%\n\x06\x66\x61ults\x18\x01 \x03(\x0b\x32\x15.floorwright.v1.Fault\"+\n\x05\x46\x61ult\x12\r\n\x05\x66ield\x18\x01 \x01(\t\x12\x13\n\x0b\x64\x65scription\x18\x02 \x01(\t\"w\n\x15\x45valuateLayoutRequest\x12(\n\x07problem\x18\x01 \x01(\x0b\x32\x17.floorwright.v1.Problem\x12&\n\x06layout\x18\x02 \x01(\x0b\x32\x16.floorwright.v1.Layout\x12\x0c\n\x04seed\x18\x03 \x01(\r\"H\n\x16\x45valuateLayoutResponse\x12.\n\nevaluation\x18\x01 \x01(\x0b\x32\x1a.floorwright.v1.Evaluation\"\xcd\x01\n\x13RenderLayoutRequest\x12(\n\x07problem\x18\x01 \x01(\x0b\x32\x17.floorwright.v1.Problem\x12(\n\x06layout\x18\x02 \x01(\x0b\x32\x16.floorwright.v1.LayoutH\x00\x12(\n\x06result\x18\x04 \x01(\x0b\x32\x16.floorwright.v1.ResultH\x00\x12,\n\x06\x66ormat\x18\x03 \x01(\x0e\x32\x1c.floorwright.v1.RenderFormatB\n\n\x08solution\";\n\x14RenderLayoutResponse\x12\x0f\n\x07\x63ontent\x18\x01 \x01(\x0c\x12\x12\n\nmedia_type\x18\x02 \x01(\t\"\xd6\x01\n\x12\x43reateStudyRequest\x12+\n\x06\x64\x65sign\x18\x01 \x01(\x0b\x32\x1b.floorwright.v1.StudyDesign\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12\x10\n\x08priority\x18\x03 \x01(\x05\x12>\n\x06labels\x18\x04 \x03(\x0b\x32..floorwright.v1.CreateStudyRequest.LabelsEntry\x1a-\n\x0bLabelsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\";\n\x13\x43reateStudyResponse\x12$\n\x05study\x18\x01 \x01(\x0b\x32\x15.floorwright.v1.Study\";\n\x0fGetStudyRequest\x12\x10\n\x08study_id\x18\x01 \x01(\t\x12\x16\n\x0einclude_design\x18\x02 \x01(\x08\"8\n\x10GetStudyResponse\x12$\n\x05study\x18\x01 \x01(\x0b\x32\x15.floorwright.v1.Study\";\n\x12ListStudiesRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\"V\n\x13ListStudiesResponse\x12&\n\x07studies\x18\x01 \x03(\x0b\x32\x15.floorwright.v1.Study\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"%\n\x11WatchStudyRequest\x12\x10\n\x08study_id\x18\x01 \x01(\t\":\n\x12WatchStudyResponse\x12$\n\x05study\x18\x01 \x01(\x0b\x32\x15.floorwright.v1.Study\"&\n\x12\x43\x61ncelStudyRequest\x12\x10\n\x08study_id\x18\x01 \x01(\t\";\n\x13\x43\x61ncelStudyResponse\x12$\n\x05study\x18\x01 \x01(\x0b\x32\x15.floorwright.v1.Study\"&\n\x12\x44\x65leteStudyRequest\x12\x10\n\x08study_id\x18\x01 \x01(\t\"\x15\n\x13\x44\x65leteStudyResponse\"O\n\x14ListStudyRunsRequest\x12\x10\n\x08study_id\x18\x01 \x01(\t\x12\x11\n\tpage_size\x18\x02 \x01(\x05\x12\x12\n\npage_token\x18\x03 \x01(\t\"X\n\x15ListStudyRunsResponse\x12&\n\x04runs\x18\x01 \x03(\x0b\x32\x18.floorwright.v1.StudyRun\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t*\x8a\x01\n\x0cRenderFormat\x12\x1d\n\x19RENDER_FORMAT_UNSPECIFIED\x10\x00\x12\x15\n\x11RENDER_FORMAT_SVG\x10\x01\x12\x16\n\x12RENDER_FORMAT_HTML\x10\x02\x12\x15\n\x11RENDER_FORMAT_DXF\x10\x03\x12\x15\n\x11RENDER_FORMAT_CSV\x10\x04\x32\xf2\n\n\rLayoutService\x12P\n\tCreateJob\x12 .floorwright.v1.CreateJobRequest\x1a!.floorwright.v1.CreateJobResponse\x12G\n\x06GetJob\x12\x1d.floorwright.v1.GetJobRequest\x1a\x1e.floorwright.v1.GetJobResponse\x12M\n\x08ListJobs\x12\x1f.floorwright.v1.ListJobsRequest\x1a .floorwright.v1.ListJobsResponse\x12O\n\x08WatchJob\x12\x1f.floorwright.v1.WatchJobRequest\x1a .floorwright.v1.WatchJobResponse0\x01\x12P\n\tCancelJob\x12 .floorwright.v1.CancelJobRequest\x1a!.floorwright.v1.CancelJobResponse\x12P\n\tDeleteJob\x12 .floorwright.v1.DeleteJobRequest\x1a!.floorwright.v1.DeleteJobResponse\x12\x62\n\x0fValidateProblem\x12&.floorwright.v1.ValidateProblemRequest\x1a\'.floorwright.v1.ValidateProblemResponse\x12_\n\x0e\x45valuateLayout\x12%.floorwright.v1.EvaluateLayoutRequest\x1a&.floorwright.v1.EvaluateLayoutResponse\x12Y\n\x0cRenderLayout\x12#.floorwright.v1.RenderLayoutRequest\x1a$.floorwright.v1.RenderLayoutResponse\x12V\n\x0b\x43reateStudy\x12\".floorwright.v1.CreateStudyRequest\x1a#.floorwright.v1.CreateStudyResponse\x12M\n\x08GetStudy\x12\x1f.floorwright.v1.GetStudyRequest\x1a .floorwright.v1.GetStudyResponse\x12V\n\x0bListStudies\x12\".floorwright.v1.ListStudiesRequest\x1a#.floorwright.v1.ListStudiesResponse\x12U\n\nWatchStudy\x12!.floorwright.v1.WatchStudyRequest\x1a\".floorwright.v1.WatchStudyResponse0\x01\x12V\n\x0b\x43\x61ncelStudy\x12\".floorwright.v1.CancelStudyRequest\x1a#.floorwright.v1.CancelStudyResponse\x12V\n\x0b\x44\x65leteStudy\x12\".floorwright.v1.DeleteStudyRequest\x1a#.floorwright.v1.DeleteStudyResponse\x12\\\n\rListStudyRuns\x12$.floorwright.v1.ListStudyRunsRequest\x1a%.floorwright.v1.ListStudyRunsResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -42,8 +42,8 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_LISTJOBSREQUEST_LABELSENTRY']._serialized_options = b'8\001'
   _globals['_CREATESTUDYREQUEST_LABELSENTRY']._loaded_options = None
   _globals['_CREATESTUDYREQUEST_LABELSENTRY']._serialized_options = b'8\001'
-  _globals['_RENDERFORMAT']._serialized_start=2870
-  _globals['_RENDERFORMAT']._serialized_end=3008
+  _globals['_RENDERFORMAT']._serialized_start=2886
+  _globals['_RENDERFORMAT']._serialized_end=3024
   _globals['_CREATEJOBREQUEST']._serialized_start=198
   _globals['_CREATEJOBREQUEST']._serialized_end=452
   _globals['_CREATEJOBREQUEST_LABELSENTRY']._serialized_start=407
@@ -83,39 +83,39 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_EVALUATELAYOUTRESPONSE']._serialized_start=1562
   _globals['_EVALUATELAYOUTRESPONSE']._serialized_end=1634
   _globals['_RENDERLAYOUTREQUEST']._serialized_start=1637
-  _globals['_RENDERLAYOUTREQUEST']._serialized_end=1826
-  _globals['_RENDERLAYOUTRESPONSE']._serialized_start=1828
-  _globals['_RENDERLAYOUTRESPONSE']._serialized_end=1887
-  _globals['_CREATESTUDYREQUEST']._serialized_start=1890
-  _globals['_CREATESTUDYREQUEST']._serialized_end=2104
+  _globals['_RENDERLAYOUTREQUEST']._serialized_end=1842
+  _globals['_RENDERLAYOUTRESPONSE']._serialized_start=1844
+  _globals['_RENDERLAYOUTRESPONSE']._serialized_end=1903
+  _globals['_CREATESTUDYREQUEST']._serialized_start=1906
+  _globals['_CREATESTUDYREQUEST']._serialized_end=2120
   _globals['_CREATESTUDYREQUEST_LABELSENTRY']._serialized_start=407
   _globals['_CREATESTUDYREQUEST_LABELSENTRY']._serialized_end=452
-  _globals['_CREATESTUDYRESPONSE']._serialized_start=2106
-  _globals['_CREATESTUDYRESPONSE']._serialized_end=2165
-  _globals['_GETSTUDYREQUEST']._serialized_start=2167
-  _globals['_GETSTUDYREQUEST']._serialized_end=2226
-  _globals['_GETSTUDYRESPONSE']._serialized_start=2228
-  _globals['_GETSTUDYRESPONSE']._serialized_end=2284
-  _globals['_LISTSTUDIESREQUEST']._serialized_start=2286
-  _globals['_LISTSTUDIESREQUEST']._serialized_end=2345
-  _globals['_LISTSTUDIESRESPONSE']._serialized_start=2347
-  _globals['_LISTSTUDIESRESPONSE']._serialized_end=2433
-  _globals['_WATCHSTUDYREQUEST']._serialized_start=2435
-  _globals['_WATCHSTUDYREQUEST']._serialized_end=2472
-  _globals['_WATCHSTUDYRESPONSE']._serialized_start=2474
-  _globals['_WATCHSTUDYRESPONSE']._serialized_end=2532
-  _globals['_CANCELSTUDYREQUEST']._serialized_start=2534
-  _globals['_CANCELSTUDYREQUEST']._serialized_end=2572
-  _globals['_CANCELSTUDYRESPONSE']._serialized_start=2574
-  _globals['_CANCELSTUDYRESPONSE']._serialized_end=2633
-  _globals['_DELETESTUDYREQUEST']._serialized_start=2635
-  _globals['_DELETESTUDYREQUEST']._serialized_end=2673
-  _globals['_DELETESTUDYRESPONSE']._serialized_start=2675
-  _globals['_DELETESTUDYRESPONSE']._serialized_end=2696
-  _globals['_LISTSTUDYRUNSREQUEST']._serialized_start=2698
-  _globals['_LISTSTUDYRUNSREQUEST']._serialized_end=2777
-  _globals['_LISTSTUDYRUNSRESPONSE']._serialized_start=2779
-  _globals['_LISTSTUDYRUNSRESPONSE']._serialized_end=2867
-  _globals['_LAYOUTSERVICE']._serialized_start=3011
-  _globals['_LAYOUTSERVICE']._serialized_end=4405
+  _globals['_CREATESTUDYRESPONSE']._serialized_start=2122
+  _globals['_CREATESTUDYRESPONSE']._serialized_end=2181
+  _globals['_GETSTUDYREQUEST']._serialized_start=2183
+  _globals['_GETSTUDYREQUEST']._serialized_end=2242
+  _globals['_GETSTUDYRESPONSE']._serialized_start=2244
+  _globals['_GETSTUDYRESPONSE']._serialized_end=2300
+  _globals['_LISTSTUDIESREQUEST']._serialized_start=2302
+  _globals['_LISTSTUDIESREQUEST']._serialized_end=2361
+  _globals['_LISTSTUDIESRESPONSE']._serialized_start=2363
+  _globals['_LISTSTUDIESRESPONSE']._serialized_end=2449
+  _globals['_WATCHSTUDYREQUEST']._serialized_start=2451
+  _globals['_WATCHSTUDYREQUEST']._serialized_end=2488
+  _globals['_WATCHSTUDYRESPONSE']._serialized_start=2490
+  _globals['_WATCHSTUDYRESPONSE']._serialized_end=2548
+  _globals['_CANCELSTUDYREQUEST']._serialized_start=2550
+  _globals['_CANCELSTUDYREQUEST']._serialized_end=2588
+  _globals['_CANCELSTUDYRESPONSE']._serialized_start=2590
+  _globals['_CANCELSTUDYRESPONSE']._serialized_end=2649
+  _globals['_DELETESTUDYREQUEST']._serialized_start=2651
+  _globals['_DELETESTUDYREQUEST']._serialized_end=2689
+  _globals['_DELETESTUDYRESPONSE']._serialized_start=2691
+  _globals['_DELETESTUDYRESPONSE']._serialized_end=2712
+  _globals['_LISTSTUDYRUNSREQUEST']._serialized_start=2714
+  _globals['_LISTSTUDYRUNSREQUEST']._serialized_end=2793
+  _globals['_LISTSTUDYRUNSRESPONSE']._serialized_start=2795
+  _globals['_LISTSTUDYRUNSRESPONSE']._serialized_end=2883
+  _globals['_LAYOUTSERVICE']._serialized_start=3027
+  _globals['_LAYOUTSERVICE']._serialized_end=4421
 # @@protoc_insertion_point(module_scope)

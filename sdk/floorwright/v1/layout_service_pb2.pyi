@@ -571,8 +571,8 @@ class RenderLayoutRequest(_message.Message):
 
     PROBLEM_FIELD_NUMBER: _builtins.int
     LAYOUT_FIELD_NUMBER: _builtins.int
-    FORMAT_FIELD_NUMBER: _builtins.int
     RESULT_FIELD_NUMBER: _builtins.int
+    FORMAT_FIELD_NUMBER: _builtins.int
     format: Global___RenderFormat.ValueType
     """The file format."""
     @_builtins.property
@@ -581,25 +581,27 @@ class RenderLayoutRequest(_message.Message):
 
     @_builtins.property
     def layout(self) -> _layout_pb2.Layout:
-        """The layout to draw."""
+        """A layout."""
 
     @_builtins.property
     def result(self) -> _result_pb2.Result:
-        """In place of `layout`. The report then also shows the bound, the history and the alternatives."""
+        """A job's result. The report then also shows the bound, the history and the alternatives."""
 
     def __init__(
         self,
         *,
         problem: _problem_pb2.Problem | None = ...,
         layout: _layout_pb2.Layout | None = ...,
-        format: Global___RenderFormat.ValueType = ...,
         result: _result_pb2.Result | None = ...,
+        format: Global___RenderFormat.ValueType = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["layout", b"layout", "problem", b"problem", "result", b"result"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["layout", b"layout", "problem", b"problem", "result", b"result", "solution", b"solution"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["format", b"format", "layout", b"layout", "problem", b"problem", "result", b"result"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["format", b"format", "layout", b"layout", "problem", b"problem", "result", b"result", "solution", b"solution"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType_solution: _TypeAlias = _typing.Literal["layout", "result"]  # noqa: Y015
+    _WhichOneofArgType_solution: _TypeAlias = _typing.Literal["solution", b"solution"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType_solution) -> _WhichOneofReturnType_solution | None: ...
 
 Global___RenderLayoutRequest: _TypeAlias = RenderLayoutRequest  # noqa: Y015
 

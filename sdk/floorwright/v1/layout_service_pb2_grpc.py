@@ -165,7 +165,8 @@ class LayoutServiceServicer:
         raise NotImplementedError('Method not implemented!')
 
     def DeleteJob(self, request, context):
-        """Removes a job that has ended, with its events. Any other is FAILED_PRECONDITION.
+        """Removes a job that has ended, with its events. Any other, or a run of a study, is
+        FAILED_PRECONDITION.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')

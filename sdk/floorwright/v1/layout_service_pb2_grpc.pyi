@@ -49,7 +49,9 @@ class LayoutServiceStub:
     CancelJob: _grpc.UnaryUnaryMultiCallable[_layout_service_pb2.CancelJobRequest, _layout_service_pb2.CancelJobResponse]
     """Asks a job to stop; it keeps its best layout. A job that has ended stays as it is."""
     DeleteJob: _grpc.UnaryUnaryMultiCallable[_layout_service_pb2.DeleteJobRequest, _layout_service_pb2.DeleteJobResponse]
-    """Removes a job that has ended, with its events. Any other is FAILED_PRECONDITION."""
+    """Removes a job that has ended, with its events. Any other, or a run of a study, is
+    FAILED_PRECONDITION.
+    """
     ValidateProblem: _grpc.UnaryUnaryMultiCallable[_layout_service_pb2.ValidateProblemRequest, _layout_service_pb2.ValidateProblemResponse]
     """Lists the faults for which CreateJob would refuse a problem and its options."""
     EvaluateLayout: _grpc.UnaryUnaryMultiCallable[_layout_service_pb2.EvaluateLayoutRequest, _layout_service_pb2.EvaluateLayoutResponse]
@@ -92,7 +94,9 @@ class LayoutServiceAsyncStub(LayoutServiceStub):
     CancelJob: _aio.UnaryUnaryMultiCallable[_layout_service_pb2.CancelJobRequest, _layout_service_pb2.CancelJobResponse]  # type: ignore[assignment]
     """Asks a job to stop; it keeps its best layout. A job that has ended stays as it is."""
     DeleteJob: _aio.UnaryUnaryMultiCallable[_layout_service_pb2.DeleteJobRequest, _layout_service_pb2.DeleteJobResponse]  # type: ignore[assignment]
-    """Removes a job that has ended, with its events. Any other is FAILED_PRECONDITION."""
+    """Removes a job that has ended, with its events. Any other, or a run of a study, is
+    FAILED_PRECONDITION.
+    """
     ValidateProblem: _aio.UnaryUnaryMultiCallable[_layout_service_pb2.ValidateProblemRequest, _layout_service_pb2.ValidateProblemResponse]  # type: ignore[assignment]
     """Lists the faults for which CreateJob would refuse a problem and its options."""
     EvaluateLayout: _aio.UnaryUnaryMultiCallable[_layout_service_pb2.EvaluateLayoutRequest, _layout_service_pb2.EvaluateLayoutResponse]  # type: ignore[assignment]
@@ -168,7 +172,9 @@ class LayoutServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _layout_service_pb2.DeleteJobRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_layout_service_pb2.DeleteJobResponse, _abc.Awaitable[_layout_service_pb2.DeleteJobResponse]]:
-        """Removes a job that has ended, with its events. Any other is FAILED_PRECONDITION."""
+        """Removes a job that has ended, with its events. Any other, or a run of a study, is
+        FAILED_PRECONDITION.
+        """
 
     @_abc_1.abstractmethod
     def ValidateProblem(

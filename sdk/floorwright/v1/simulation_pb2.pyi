@@ -219,7 +219,7 @@ class SimulationReport(_message.Message):
         def WhichOneof(self, oneof_group: _Never) -> None: ...
 
     @_typing.final
-    class Use(_message.Message):
+    class Utilisation(_message.Message):
         """How busy a machine or a vehicle is."""
 
         DESCRIPTOR: _descriptor.Descriptor
@@ -251,12 +251,12 @@ class SimulationReport(_message.Message):
         START_FIELD_NUMBER: _builtins.int
         END_FIELD_NUMBER: _builtins.int
         WIDTH_FIELD_NUMBER: _builtins.int
-        WAITING_SECONDS_FIELD_NUMBER: _builtins.int
+        WAITING_TIME_FIELD_NUMBER: _builtins.int
         ENTRIES_FIELD_NUMBER: _builtins.int
         width: _builtins.float
         """Its width."""
-        waiting_seconds: _builtins.float
-        """The time that all vehicles together wait to enter it."""
+        waiting_time: _builtins.float
+        """The seconds that all vehicles together wait to enter it."""
         entries: _builtins.float
         """How often a vehicle enters it."""
         @_builtins.property
@@ -273,12 +273,12 @@ class SimulationReport(_message.Message):
             start: _geometry_pb2.Point | None = ...,
             end: _geometry_pb2.Point | None = ...,
             width: _builtins.float = ...,
-            waiting_seconds: _builtins.float = ...,
+            waiting_time: _builtins.float = ...,
             entries: _builtins.float = ...,
         ) -> None: ...
         _HasFieldArgType: _TypeAlias = _typing.Literal["end", b"end", "start", b"start"]  # noqa: Y015
         def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-        _ClearFieldArgType: _TypeAlias = _typing.Literal["end", b"end", "entries", b"entries", "start", b"start", "waiting_seconds", b"waiting_seconds", "width", b"width"]  # noqa: Y015
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["end", b"end", "entries", b"entries", "start", b"start", "waiting_time", b"waiting_time", "width", b"width"]  # noqa: Y015
         def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
         def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -303,11 +303,11 @@ class SimulationReport(_message.Message):
         """Of the mean flow time. Absent if a single replication leaves it unknown."""
 
     @_builtins.property
-    def machines(self) -> _containers.RepeatedCompositeFieldContainer[Global___SimulationReport.Use]:
+    def machines(self) -> _containers.RepeatedCompositeFieldContainer[Global___SimulationReport.Utilisation]:
         """For each machine with a process time."""
 
     @_builtins.property
-    def vehicles(self) -> _containers.RepeatedCompositeFieldContainer[Global___SimulationReport.Use]:
+    def vehicles(self) -> _containers.RepeatedCompositeFieldContainer[Global___SimulationReport.Utilisation]:
         """For each vehicle. Driving empty and waiting for an aisle count as work."""
 
     @_builtins.property
@@ -322,8 +322,8 @@ class SimulationReport(_message.Message):
         replications: _builtins.int = ...,
         throughput_per_hour: _builtins.float = ...,
         work_in_process: _builtins.float = ...,
-        machines: _abc.Iterable[Global___SimulationReport.Use] | None = ...,
-        vehicles: _abc.Iterable[Global___SimulationReport.Use] | None = ...,
+        machines: _abc.Iterable[Global___SimulationReport.Utilisation] | None = ...,
+        vehicles: _abc.Iterable[Global___SimulationReport.Utilisation] | None = ...,
         stretches: _abc.Iterable[Global___SimulationReport.Stretch] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["confidence_interval", b"confidence_interval"]  # noqa: Y015

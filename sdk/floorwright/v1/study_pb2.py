@@ -29,7 +29,7 @@ from google.protobuf import struct_pb2 as google_dot_protobuf_dot_struct__pb2
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1a\x66loorwright/v1/study.proto\x12\x0e\x66loorwright.v1\x1a\x18\x66loorwright/v1/job.proto\x1a\x1c\x66loorwright/v1/problem.proto\x1a\x1b\x66loorwright/v1/result.proto\x1a\x1cgoogle/protobuf/struct.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\xbf\x02\n\x0bStudyDesign\x12\x0c\n\x04name\x18\x01 \x01(\t\x12)\n\x08problems\x18\x02 \x03(\x0b\x32\x17.floorwright.v1.Problem\x12\x15\n\rproblem_files\x18\x03 \x03(\t\x12-\n\ngenerators\x18\x04 \x03(\x0b\x32\x19.floorwright.v1.Generator\x12\x33\n\x07\x66\x61\x63tors\x18\x05 \x03(\x0b\x32\".floorwright.v1.StudyDesign.Factor\x12\r\n\x05seeds\x18\x06 \x03(\r\x12-\n\x07options\x18\x07 \x01(\x0b\x32\x1c.floorwright.v1.SolveOptions\x1a>\n\x06\x46\x61\x63tor\x12\x0c\n\x04path\x18\x01 \x01(\t\x12&\n\x06values\x18\x02 \x03(\x0b\x32\x16.google.protobuf.Value\"\xfa\x02\n\tGenerator\x12;\n\x0eprocess_layout\x18\x01 \x01(\x0b\x32!.floorwright.v1.Generator.ProcessH\x00\x1a\xa7\x02\n\x07Process\x12\x18\n\x0b\x64\x65partments\x18\x01 \x01(\x05H\x00\x88\x01\x01\x12\x15\n\x08machines\x18\x02 \x01(\x05H\x01\x88\x01\x01\x12\x16\n\ttightness\x18\x03 \x01(\x01H\x02\x88\x01\x01\x12\x16\n\tfull_flow\x18\x04 \x01(\x08H\x03\x88\x01\x01\x12\x1d\n\x10max_aspect_ratio\x18\x05 \x01(\x01H\x04\x88\x01\x01\x12\x1d\n\x10\x61llow_l_t_shapes\x18\x06 \x01(\x08H\x05\x88\x01\x01\x12\x11\n\x04seed\x18\x07 \x01(\rH\x06\x88\x01\x01\x42\x0e\n\x0c_departmentsB\x0b\n\t_machinesB\x0c\n\n_tightnessB\x0c\n\n_full_flowB\x13\n\x11_max_aspect_ratioB\x13\n\x11_allow_l_t_shapesB\x07\n\x05_seedB\x06\n\x04kind\"\xf1\x03\n\x05Study\x12\n\n\x02id\x18\x01 \x01(\t\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12\x0c\n\x04name\x18\x03 \x01(\t\x12\'\n\x05state\x18\x04 \x01(\x0e\x32\x18.floorwright.v1.JobState\x12+\n\x06\x64\x65sign\x18\x05 \x01(\x0b\x32\x1b.floorwright.v1.StudyDesign\x12\x0c\n\x04runs\x18\x06 \x01(\x05\x12\x12\n\nruns_ended\x18\x07 \x01(\x05\x12\x13\n\x0bruns_failed\x18\x08 \x01(\x05\x12\x19\n\x0cseconds_left\x18\t \x01(\x01H\x00\x88\x01\x01\x12/\n\x0b\x63reate_time\x18\n \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12.\n\nstart_time\x18\x0b \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12,\n\x08\x65nd_time\x18\x0c \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x10\n\x08priority\x18\r \x01(\x05\x12\x31\n\x06labels\x18\x0e \x03(\x0b\x32!.floorwright.v1.Study.LabelsEntry\x1a-\n\x0bLabelsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x42\x0f\n\r_seconds_left\"\xe2\x01\n\x08StudyRun\x12\r\n\x05index\x18\x01 \x01(\x05\x12\x0f\n\x07problem\x18\x02 \x01(\t\x12&\n\x06values\x18\x03 \x03(\x0b\x32\x16.google.protobuf.Value\x12\x0c\n\x04seed\x18\x04 \x01(\r\x12\x0e\n\x06job_id\x18\x05 \x01(\t\x12\'\n\x05state\x18\x06 \x01(\x0e\x32\x18.floorwright.v1.JobState\x12&\n\x06result\x18\x07 \x01(\x0b\x32\x16.floorwright.v1.Result\x12\r\n\x05\x65rror\x18\x08 \x01(\t\x12\x10\n\x08\x61ttempts\x18\t \x01(\x05\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1a\x66loorwright/v1/study.proto\x12\x0e\x66loorwright.v1\x1a\x18\x66loorwright/v1/job.proto\x1a\x1c\x66loorwright/v1/problem.proto\x1a\x1b\x66loorwright/v1/result.proto\x1a\x1cgoogle/protobuf/struct.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\xc6\x02\n\x0bStudyDesign\x12\x0c\n\x04name\x18\x01 \x01(\t\x12)\n\x08problems\x18\x02 \x03(\x0b\x32\x17.floorwright.v1.Problem\x12\x15\n\rproblem_files\x18\x03 \x03(\t\x12\x34\n\ngenerators\x18\x04 \x03(\x0b\x32 .floorwright.v1.ProblemGenerator\x12\x33\n\x07\x66\x61\x63tors\x18\x05 \x03(\x0b\x32\".floorwright.v1.StudyDesign.Factor\x12\r\n\x05seeds\x18\x06 \x03(\r\x12-\n\x07options\x18\x07 \x01(\x0b\x32\x1c.floorwright.v1.SolveOptions\x1a>\n\x06\x46\x61\x63tor\x12\x0c\n\x04path\x18\x01 \x01(\t\x12&\n\x06values\x18\x02 \x03(\x0b\x32\x16.google.protobuf.Value\"\xa6\x03\n\x10ProblemGenerator\x12\x42\n\x0eprocess_layout\x18\x01 \x01(\x0b\x32(.floorwright.v1.ProblemGenerator.ProcessH\x00\x1a\xc5\x02\n\x07Process\x12\x18\n\x0b\x64\x65partments\x18\x01 \x01(\x05H\x00\x88\x01\x01\x12$\n\x17machines_per_department\x18\x02 \x01(\x05H\x01\x88\x01\x01\x12\x16\n\ttightness\x18\x03 \x01(\x01H\x02\x88\x01\x01\x12\x16\n\tfull_flow\x18\x04 \x01(\x08H\x03\x88\x01\x01\x12\x1d\n\x10max_aspect_ratio\x18\x05 \x01(\x01H\x04\x88\x01\x01\x12\x1d\n\x10\x61llow_l_t_shapes\x18\x06 \x01(\x08H\x05\x88\x01\x01\x12\x11\n\x04seed\x18\x07 \x01(\rH\x06\x88\x01\x01\x42\x0e\n\x0c_departmentsB\x1a\n\x18_machines_per_departmentB\x0c\n\n_tightnessB\x0c\n\n_full_flowB\x13\n\x11_max_aspect_ratioB\x13\n\x11_allow_l_t_shapesB\x07\n\x05_seedB\x06\n\x04kind\"\x80\x04\n\x05Study\x12\n\n\x02id\x18\x01 \x01(\t\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12\x0c\n\x04name\x18\x03 \x01(\t\x12\'\n\x05state\x18\x04 \x01(\x0e\x32\x18.floorwright.v1.JobState\x12+\n\x06\x64\x65sign\x18\x05 \x01(\x0b\x32\x1b.floorwright.v1.StudyDesign\x12\x11\n\trun_count\x18\x06 \x01(\x05\x12\x17\n\x0f\x65nded_run_count\x18\x07 \x01(\x05\x12\x18\n\x10\x66\x61iled_run_count\x18\x08 \x01(\x05\x12\x19\n\x0cseconds_left\x18\t \x01(\x01H\x00\x88\x01\x01\x12/\n\x0b\x63reate_time\x18\n \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12.\n\nstart_time\x18\x0b \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12,\n\x08\x65nd_time\x18\x0c \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x10\n\x08priority\x18\r \x01(\x05\x12\x31\n\x06labels\x18\x0e \x03(\x0b\x32!.floorwright.v1.Study.LabelsEntry\x1a-\n\x0bLabelsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x42\x0f\n\r_seconds_left\"\xe7\x01\n\x08StudyRun\x12\r\n\x05index\x18\x01 \x01(\x05\x12\x14\n\x0cproblem_name\x18\x02 \x01(\t\x12&\n\x06values\x18\x03 \x03(\x0b\x32\x16.google.protobuf.Value\x12\x0c\n\x04seed\x18\x04 \x01(\r\x12\x0e\n\x06job_id\x18\x05 \x01(\t\x12\'\n\x05state\x18\x06 \x01(\x0e\x32\x18.floorwright.v1.JobState\x12&\n\x06result\x18\x07 \x01(\x0b\x32\x16.floorwright.v1.Result\x12\r\n\x05\x65rror\x18\x08 \x01(\t\x12\x10\n\x08\x61ttempts\x18\t \x01(\x05\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -39,17 +39,17 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_STUDY_LABELSENTRY']._loaded_options = None
   _globals['_STUDY_LABELSENTRY']._serialized_options = b'8\001'
   _globals['_STUDYDESIGN']._serialized_start=195
-  _globals['_STUDYDESIGN']._serialized_end=514
-  _globals['_STUDYDESIGN_FACTOR']._serialized_start=452
-  _globals['_STUDYDESIGN_FACTOR']._serialized_end=514
-  _globals['_GENERATOR']._serialized_start=517
-  _globals['_GENERATOR']._serialized_end=895
-  _globals['_GENERATOR_PROCESS']._serialized_start=592
-  _globals['_GENERATOR_PROCESS']._serialized_end=887
-  _globals['_STUDY']._serialized_start=898
-  _globals['_STUDY']._serialized_end=1395
-  _globals['_STUDY_LABELSENTRY']._serialized_start=1333
-  _globals['_STUDY_LABELSENTRY']._serialized_end=1378
-  _globals['_STUDYRUN']._serialized_start=1398
-  _globals['_STUDYRUN']._serialized_end=1624
+  _globals['_STUDYDESIGN']._serialized_end=521
+  _globals['_STUDYDESIGN_FACTOR']._serialized_start=459
+  _globals['_STUDYDESIGN_FACTOR']._serialized_end=521
+  _globals['_PROBLEMGENERATOR']._serialized_start=524
+  _globals['_PROBLEMGENERATOR']._serialized_end=946
+  _globals['_PROBLEMGENERATOR_PROCESS']._serialized_start=613
+  _globals['_PROBLEMGENERATOR_PROCESS']._serialized_end=938
+  _globals['_STUDY']._serialized_start=949
+  _globals['_STUDY']._serialized_end=1461
+  _globals['_STUDY_LABELSENTRY']._serialized_start=1399
+  _globals['_STUDY_LABELSENTRY']._serialized_end=1444
+  _globals['_STUDYRUN']._serialized_start=1464
+  _globals['_STUDYRUN']._serialized_end=1695
 # @@protoc_insertion_point(module_scope)

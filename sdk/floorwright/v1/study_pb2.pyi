@@ -79,7 +79,7 @@ class StudyDesign(_message.Message):
         """
 
     @_builtins.property
-    def generators(self) -> _containers.RepeatedCompositeFieldContainer[Global___Generator]:
+    def generators(self) -> _containers.RepeatedCompositeFieldContainer[Global___ProblemGenerator]:
         """Problems that are generated for each run."""
 
     @_builtins.property
@@ -100,7 +100,7 @@ class StudyDesign(_message.Message):
         name: _builtins.str = ...,
         problems: _abc.Iterable[_problem_pb2.Problem] | None = ...,
         problem_files: _abc.Iterable[_builtins.str] | None = ...,
-        generators: _abc.Iterable[Global___Generator] | None = ...,
+        generators: _abc.Iterable[Global___ProblemGenerator] | None = ...,
         factors: _abc.Iterable[Global___StudyDesign.Factor] | None = ...,
         seeds: _abc.Iterable[_builtins.int] | None = ...,
         options: _job_pb2.SolveOptions | None = ...,
@@ -114,7 +114,7 @@ class StudyDesign(_message.Message):
 Global___StudyDesign: _TypeAlias = StudyDesign  # noqa: Y015
 
 @_typing.final
-class Generator(_message.Message):
+class ProblemGenerator(_message.Message):
     """A source of random problems."""
 
     DESCRIPTOR: _descriptor.Descriptor
@@ -126,7 +126,7 @@ class Generator(_message.Message):
         DESCRIPTOR: _descriptor.Descriptor
 
         DEPARTMENTS_FIELD_NUMBER: _builtins.int
-        MACHINES_FIELD_NUMBER: _builtins.int
+        MACHINES_PER_DEPARTMENT_FIELD_NUMBER: _builtins.int
         TIGHTNESS_FIELD_NUMBER: _builtins.int
         FULL_FLOW_FIELD_NUMBER: _builtins.int
         MAX_ASPECT_RATIO_FIELD_NUMBER: _builtins.int
@@ -134,8 +134,8 @@ class Generator(_message.Message):
         SEED_FIELD_NUMBER: _builtins.int
         departments: _builtins.int
         """The default is 8."""
-        machines: _builtins.int
-        """Of a department, give or take two. The default is 4."""
+        machines_per_department: _builtins.int
+        """Give or take two. The default is 4."""
         tightness: _builtins.float
         """The floor's area as a multiple of the machines'. The default is 1.4."""
         full_flow: _builtins.bool
@@ -150,16 +150,16 @@ class Generator(_message.Message):
             self,
             *,
             departments: _builtins.int | None = ...,
-            machines: _builtins.int | None = ...,
+            machines_per_department: _builtins.int | None = ...,
             tightness: _builtins.float | None = ...,
             full_flow: _builtins.bool | None = ...,
             max_aspect_ratio: _builtins.float | None = ...,
             allow_l_t_shapes: _builtins.bool | None = ...,
             seed: _builtins.int | None = ...,
         ) -> None: ...
-        _HasFieldArgType: _TypeAlias = _typing.Literal["_allow_l_t_shapes", b"_allow_l_t_shapes", "_departments", b"_departments", "_full_flow", b"_full_flow", "_machines", b"_machines", "_max_aspect_ratio", b"_max_aspect_ratio", "_seed", b"_seed", "_tightness", b"_tightness", "allow_l_t_shapes", b"allow_l_t_shapes", "departments", b"departments", "full_flow", b"full_flow", "machines", b"machines", "max_aspect_ratio", b"max_aspect_ratio", "seed", b"seed", "tightness", b"tightness"]  # noqa: Y015
+        _HasFieldArgType: _TypeAlias = _typing.Literal["_allow_l_t_shapes", b"_allow_l_t_shapes", "_departments", b"_departments", "_full_flow", b"_full_flow", "_machines_per_department", b"_machines_per_department", "_max_aspect_ratio", b"_max_aspect_ratio", "_seed", b"_seed", "_tightness", b"_tightness", "allow_l_t_shapes", b"allow_l_t_shapes", "departments", b"departments", "full_flow", b"full_flow", "machines_per_department", b"machines_per_department", "max_aspect_ratio", b"max_aspect_ratio", "seed", b"seed", "tightness", b"tightness"]  # noqa: Y015
         def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-        _ClearFieldArgType: _TypeAlias = _typing.Literal["_allow_l_t_shapes", b"_allow_l_t_shapes", "_departments", b"_departments", "_full_flow", b"_full_flow", "_machines", b"_machines", "_max_aspect_ratio", b"_max_aspect_ratio", "_seed", b"_seed", "_tightness", b"_tightness", "allow_l_t_shapes", b"allow_l_t_shapes", "departments", b"departments", "full_flow", b"full_flow", "machines", b"machines", "max_aspect_ratio", b"max_aspect_ratio", "seed", b"seed", "tightness", b"tightness"]  # noqa: Y015
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["_allow_l_t_shapes", b"_allow_l_t_shapes", "_departments", b"_departments", "_full_flow", b"_full_flow", "_machines_per_department", b"_machines_per_department", "_max_aspect_ratio", b"_max_aspect_ratio", "_seed", b"_seed", "_tightness", b"_tightness", "allow_l_t_shapes", b"allow_l_t_shapes", "departments", b"departments", "full_flow", b"full_flow", "machines_per_department", b"machines_per_department", "max_aspect_ratio", b"max_aspect_ratio", "seed", b"seed", "tightness", b"tightness"]  # noqa: Y015
         def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
         _WhichOneofReturnType__allow_l_t_shapes: _TypeAlias = _typing.Literal["allow_l_t_shapes"]  # noqa: Y015
         _WhichOneofArgType__allow_l_t_shapes: _TypeAlias = _typing.Literal["_allow_l_t_shapes", b"_allow_l_t_shapes"]  # noqa: Y015
@@ -167,8 +167,8 @@ class Generator(_message.Message):
         _WhichOneofArgType__departments: _TypeAlias = _typing.Literal["_departments", b"_departments"]  # noqa: Y015
         _WhichOneofReturnType__full_flow: _TypeAlias = _typing.Literal["full_flow"]  # noqa: Y015
         _WhichOneofArgType__full_flow: _TypeAlias = _typing.Literal["_full_flow", b"_full_flow"]  # noqa: Y015
-        _WhichOneofReturnType__machines: _TypeAlias = _typing.Literal["machines"]  # noqa: Y015
-        _WhichOneofArgType__machines: _TypeAlias = _typing.Literal["_machines", b"_machines"]  # noqa: Y015
+        _WhichOneofReturnType__machines_per_department: _TypeAlias = _typing.Literal["machines_per_department"]  # noqa: Y015
+        _WhichOneofArgType__machines_per_department: _TypeAlias = _typing.Literal["_machines_per_department", b"_machines_per_department"]  # noqa: Y015
         _WhichOneofReturnType__max_aspect_ratio: _TypeAlias = _typing.Literal["max_aspect_ratio"]  # noqa: Y015
         _WhichOneofArgType__max_aspect_ratio: _TypeAlias = _typing.Literal["_max_aspect_ratio", b"_max_aspect_ratio"]  # noqa: Y015
         _WhichOneofReturnType__seed: _TypeAlias = _typing.Literal["seed"]  # noqa: Y015
@@ -182,7 +182,7 @@ class Generator(_message.Message):
         @_typing.overload
         def WhichOneof(self, oneof_group: _WhichOneofArgType__full_flow) -> _WhichOneofReturnType__full_flow | None: ...
         @_typing.overload
-        def WhichOneof(self, oneof_group: _WhichOneofArgType__machines) -> _WhichOneofReturnType__machines | None: ...
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__machines_per_department) -> _WhichOneofReturnType__machines_per_department | None: ...
         @_typing.overload
         def WhichOneof(self, oneof_group: _WhichOneofArgType__max_aspect_ratio) -> _WhichOneofReturnType__max_aspect_ratio | None: ...
         @_typing.overload
@@ -192,13 +192,13 @@ class Generator(_message.Message):
 
     PROCESS_LAYOUT_FIELD_NUMBER: _builtins.int
     @_builtins.property
-    def process_layout(self) -> Global___Generator.Process:
+    def process_layout(self) -> Global___ProblemGenerator.Process:
         """Process layouts."""
 
     def __init__(
         self,
         *,
-        process_layout: Global___Generator.Process | None = ...,
+        process_layout: Global___ProblemGenerator.Process | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["kind", b"kind", "process_layout", b"process_layout"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
@@ -208,7 +208,7 @@ class Generator(_message.Message):
     _WhichOneofArgType_kind: _TypeAlias = _typing.Literal["kind", b"kind"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_kind) -> _WhichOneofReturnType_kind | None: ...
 
-Global___Generator: _TypeAlias = Generator  # noqa: Y015
+Global___ProblemGenerator: _TypeAlias = ProblemGenerator  # noqa: Y015
 
 @_typing.final
 class Study(_message.Message):
@@ -241,9 +241,9 @@ class Study(_message.Message):
     NAME_FIELD_NUMBER: _builtins.int
     STATE_FIELD_NUMBER: _builtins.int
     DESIGN_FIELD_NUMBER: _builtins.int
-    RUNS_FIELD_NUMBER: _builtins.int
-    RUNS_ENDED_FIELD_NUMBER: _builtins.int
-    RUNS_FAILED_FIELD_NUMBER: _builtins.int
+    RUN_COUNT_FIELD_NUMBER: _builtins.int
+    ENDED_RUN_COUNT_FIELD_NUMBER: _builtins.int
+    FAILED_RUN_COUNT_FIELD_NUMBER: _builtins.int
     SECONDS_LEFT_FIELD_NUMBER: _builtins.int
     CREATE_TIME_FIELD_NUMBER: _builtins.int
     START_TIME_FIELD_NUMBER: _builtins.int
@@ -258,11 +258,11 @@ class Study(_message.Message):
     """The design's name."""
     state: _job_pb2.JobState.ValueType
     """A study never fails. It has succeeded when all its runs have ended, in whatever way."""
-    runs: _builtins.int
+    run_count: _builtins.int
     """How many runs it has."""
-    runs_ended: _builtins.int
+    ended_run_count: _builtins.int
     """How many of them have ended."""
-    runs_failed: _builtins.int
+    failed_run_count: _builtins.int
     """How many of those have failed."""
     seconds_left: _builtins.float
     """At its pace so far. Absent until a run has ended, and once the study has."""
@@ -296,9 +296,9 @@ class Study(_message.Message):
         name: _builtins.str = ...,
         state: _job_pb2.JobState.ValueType = ...,
         design: Global___StudyDesign | None = ...,
-        runs: _builtins.int = ...,
-        runs_ended: _builtins.int = ...,
-        runs_failed: _builtins.int = ...,
+        run_count: _builtins.int = ...,
+        ended_run_count: _builtins.int = ...,
+        failed_run_count: _builtins.int = ...,
         seconds_left: _builtins.float | None = ...,
         create_time: _timestamp_pb2.Timestamp | None = ...,
         start_time: _timestamp_pb2.Timestamp | None = ...,
@@ -308,7 +308,7 @@ class Study(_message.Message):
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_seconds_left", b"_seconds_left", "create_time", b"create_time", "design", b"design", "end_time", b"end_time", "seconds_left", b"seconds_left", "start_time", b"start_time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_seconds_left", b"_seconds_left", "create_time", b"create_time", "design", b"design", "end_time", b"end_time", "id", b"id", "labels", b"labels", "name", b"name", "priority", b"priority", "request_id", b"request_id", "runs", b"runs", "runs_ended", b"runs_ended", "runs_failed", b"runs_failed", "seconds_left", b"seconds_left", "start_time", b"start_time", "state", b"state"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_seconds_left", b"_seconds_left", "create_time", b"create_time", "design", b"design", "end_time", b"end_time", "ended_run_count", b"ended_run_count", "failed_run_count", b"failed_run_count", "id", b"id", "labels", b"labels", "name", b"name", "priority", b"priority", "request_id", b"request_id", "run_count", b"run_count", "seconds_left", b"seconds_left", "start_time", b"start_time", "state", b"state"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__seconds_left: _TypeAlias = _typing.Literal["seconds_left"]  # noqa: Y015
     _WhichOneofArgType__seconds_left: _TypeAlias = _typing.Literal["_seconds_left", b"_seconds_left"]  # noqa: Y015
@@ -323,7 +323,7 @@ class StudyRun(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     INDEX_FIELD_NUMBER: _builtins.int
-    PROBLEM_FIELD_NUMBER: _builtins.int
+    PROBLEM_NAME_FIELD_NUMBER: _builtins.int
     VALUES_FIELD_NUMBER: _builtins.int
     SEED_FIELD_NUMBER: _builtins.int
     JOB_ID_FIELD_NUMBER: _builtins.int
@@ -333,7 +333,7 @@ class StudyRun(_message.Message):
     ATTEMPTS_FIELD_NUMBER: _builtins.int
     index: _builtins.int
     """Counts from 0: by problem, then by each factor in turn, then by seed."""
-    problem: _builtins.str
+    problem_name: _builtins.str
     """The problem's name, or else its place in the design."""
     seed: _builtins.int
     """Its seed."""
@@ -357,7 +357,7 @@ class StudyRun(_message.Message):
         self,
         *,
         index: _builtins.int = ...,
-        problem: _builtins.str = ...,
+        problem_name: _builtins.str = ...,
         values: _abc.Iterable[_struct_pb2.Value] | None = ...,
         seed: _builtins.int = ...,
         job_id: _builtins.str = ...,
@@ -368,7 +368,7 @@ class StudyRun(_message.Message):
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["result", b"result"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["attempts", b"attempts", "error", b"error", "index", b"index", "job_id", b"job_id", "problem", b"problem", "result", b"result", "seed", b"seed", "state", b"state", "values", b"values"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["attempts", b"attempts", "error", b"error", "index", b"index", "job_id", b"job_id", "problem_name", b"problem_name", "result", b"result", "seed", b"seed", "state", b"state", "values", b"values"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

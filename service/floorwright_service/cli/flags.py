@@ -57,7 +57,7 @@ def add_server(parser: argparse.ArgumentParser, *, required: bool = True) -> Non
     setting(group, "--ca", "FILE", "use TLS, with this authority")
     setting(group, "--client-cert", "FILE", "for mutual TLS")
     setting(group, "--client-key", "FILE", "for mutual TLS")
-    switch(group, "--insecure", "send the API key to another machine without TLS")
+    switch(group, "--allow-plaintext", "send the API key to another machine without TLS")
     add_json(parser)
 
 
@@ -93,7 +93,7 @@ def connect(arguments: argparse.Namespace) -> Client:
         ca=arguments.ca or None,
         client_cert=arguments.client_cert or None,
         client_key=arguments.client_key or None,
-        insecure=arguments.insecure,
+        allow_plaintext=arguments.allow_plaintext,
     )
 
 

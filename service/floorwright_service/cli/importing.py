@@ -29,7 +29,7 @@ def add_commands(commands: Any) -> None:
     )
     add("--floor", "WxH", "such as 40x25 or 130x80ft")
     add("--kind", "KIND", "such as block_layout (default: by the columns)")
-    add("--unit", "UNIT", "of the job, and of lengths that name none (default: the floor's, or m)")
+    add("--length-unit", "UNIT", "of the job and of bare lengths (default: the floor's, or m)")
     add("--slots", "FILE", "names with x and y, for a slot layout", default=None)
     add("--sheet", "NAME", "the sheet of both workbooks")
     add("--items-sheet", "NAME", "the sheet of the items")
@@ -76,7 +76,7 @@ def run(arguments: argparse.Namespace) -> int:
         arguments.flows,
         arguments.floor,
         kind=arguments.kind,
-        unit=arguments.unit,
+        length_unit=arguments.length_unit,
         slots=arguments.slots,
         items_sheet=arguments.items_sheet or arguments.sheet,
         flows_sheet=arguments.flows_sheet or arguments.sheet,

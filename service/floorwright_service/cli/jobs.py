@@ -5,7 +5,7 @@ from contextlib import suppress
 from typing import Any
 
 import floorwright
-from floorwright import JobFailedError
+from floorwright import FloorwrightError, JobFailedError
 from floorwright.faults import printable
 from floorwright.moves import start_of, with_current
 from floorwright.summary import state_word
@@ -15,6 +15,7 @@ from floorwright_service.cli import flags
 from floorwright_service.cli.output import (
     DONE,
     ProgressTable,
+    aligned,
     deliver,
     number,
     prepare_folder,
@@ -55,9 +56,7 @@ def list_jobs(arguments: Namespace) -> int:
     states = [JobState.Value(f"JOB_STATE_{word.upper()}") for word in arguments.state]
     with flags.connect(arguments) as client:
         jobs = list(
-            client.list_jobs(
-                states=states, kind=arguments.kind, labels=flags.labels(arguments), page_size=500
-            )
+            client.list_jobs(states=states, kind=arguments.kind, labels=flags.labels(arguments))
         )
     if arguments.json:
         print(floorwright.to_json(ListJobsResponse(jobs=jobs)))
@@ -80,8 +79,12 @@ def wait(arguments: Namespace) -> int:
     with flags.connect(arguments) as client:
         try:
             with suppress(JobFailedError):  # raised below, after its best layout is delivered
-                client.wait(arguments.id, on_event=ProgressTable().show)
+                client.wait_for_job(arguments.id, on_event=ProgressTable().show)
         except KeyboardInterrupt:
+            if not client.get_job(arguments.id).result.HasField("layout"):
+                raise FloorwrightError(
+                    "interrupted; the job goes on, and has no layout yet"
+                ) from None
             say("the job keeps running; this is its best so far")
         job = client.get_job(arguments.id, include_problem=folder is not None)
     problem = with_current(job.problem, start_of(job.problem, job.options))
@@ -110,7 +113,7 @@ def cancel(arguments: Namespace) -> int:
     with flags.connect(arguments) as client:
         client.cancel_job(arguments.id)
         with suppress(JobFailedError):  # the job says so itself
-            client.wait(arguments.id)
+            client.wait_for_job(arguments.id)
         return _show(client.get_job(arguments.id), arguments.json)
 
 
@@ -133,6 +136,6 @@ def _show(job: Job, as_json: bool) -> int:
         "labels": ", ".join(f"{name}={value}" for name, value in sorted(job.labels.items())),
         "error": job.error,
     }
-    lines = [printable(f"{name:<9} {value}") for name, value in rows.items() if value]
+    lines = aligned([row for row in rows.items() if row[1]])
     print("\n".join(lines + (summary(job.result) if job.result.status else [])))
     return DONE

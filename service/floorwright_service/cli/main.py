@@ -5,16 +5,16 @@ import importlib.metadata
 import os
 import sys
 from collections.abc import Sequence
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from floorwright import FloorwrightError, InvalidInputError, ServiceError
-from floorwright_service.cli import importing, jobs, serving, solving, studies
+from floorwright_service.cli import examples, importing, jobs, serving, solving, studies
 from floorwright_service.cli.output import BAD_INPUT, FAILURE, say
 
 
 def main(argv: Sequence[str] | None = None) -> NoReturn:
     os.environ.setdefault("GRPC_VERBOSITY", "NONE")
-    arguments = _parser().parse_args(argv)
+    arguments = parser().parse_args(argv)
     try:
         status = arguments.command(arguments)
         sys.stdout.flush()
@@ -35,16 +35,23 @@ def main(argv: Sequence[str] | None = None) -> NoReturn:
     sys.exit(status)
 
 
-def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
+class _Parser(argparse.ArgumentParser):
+    """Takes no shortened flags, which a flag that is added later could make ambiguous."""
+
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(allow_abbrev=False, **settings)
+
+
+def parser() -> argparse.ArgumentParser:
+    top = _Parser(
         prog="floorwright",
         description="Facility layout optimisation.",
         epilog="Exit status: 0 done, 2 bad input, 3 no layout, 1 anything else.",
     )
-    parser.add_argument(
+    top.add_argument(
         "--version", action="version", version=importlib.metadata.version("floorwright")
     )
-    commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for module in (solving, importing, jobs, studies, serving):
+    commands = top.add_subparsers(required=True, metavar="COMMAND")
+    for module in (solving, importing, jobs, studies, serving, examples):
         module.add_commands(commands)
-    return parser
+    return top

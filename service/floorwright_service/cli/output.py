@@ -94,6 +94,8 @@ def deliver(problem: Problem, result: Result, as_json: bool, folder: Path | None
         _write(folder / "result.json", "result", floorwright.to_json(result).encode() + b"\n")
         if result.HasField("layout"):
             write_drawings(problem, result, folder)
+            if (stale := folder / f"alternative-{len(result.alternatives) + 1}.json").exists():
+                say(f"note: {stale} and those after it are from an earlier result")
         elif any((folder / one.file_name).exists() for one in OUTPUTS.values()):
             say(f"note: the drawings in {folder} are from an earlier result")
     return DONE if result.HasField("layout") else NO_LAYOUT
@@ -101,12 +103,14 @@ def deliver(problem: Problem, result: Result, as_json: bool, folder: Path | None
 
 def write_drawings(problem: Problem, result: Result, folder: Path) -> None:
     for form, output in OUTPUTS.items():
-        _write(folder / output.file_name, _NOUNS[form], floorwright.render(problem, result, form))
-    for rank, other in enumerate(result.alternatives, 1):
-        path, own = (
-            folder / f"alternative-{rank}.json",
-            Result(layout=other.layout, report=other.report),
+        _write(
+            folder / output.file_name,
+            _NOUNS[form],
+            floorwright.render(problem, result, format=form),
         )
+    for rank, other in enumerate(result.alternatives, 1):
+        path = folder / f"alternative-{rank}.json"
+        own = Result(layout=other.layout, report=other.report)
         _write(path, "another", floorwright.to_json(other.layout).encode() + b"\n")
         _write(path.with_suffix(".svg"), "", floorwright.render(problem, own))
 

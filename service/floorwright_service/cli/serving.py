@@ -5,7 +5,6 @@ import logging
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from dataclasses import asdict
 from datetime import UTC, datetime
 from typing import TYPE_CHECKING, Any
 
@@ -19,7 +18,7 @@ from floorwright_service.cli.output import DONE, say
 from floorwright_service.settings import Address, Settings
 
 if TYPE_CHECKING:
-    from floorwright_service.store.keys import Keys
+    from floorwright_service.store.keys import Key, Keys
 
 _log = logging.getLogger(__name__)
 
@@ -141,13 +140,22 @@ def _list_keys(arguments: Namespace) -> int:
     with _keys(arguments) as keys:
         found = keys.all()
     if arguments.json:
-        print(json.dumps({"keys": list(map(asdict, found))}, indent=2))
+        print(json.dumps({"keys": list(map(_as_json, found))}, indent=2))
         return DONE
     print(f"{'id':<12}  {'created (UTC)':<16}  {'state':<7}  tenant")
     for key in found:
         created = f"{datetime.fromtimestamp(key.created, UTC):%Y-%m-%d %H:%M}"
         print(f"{key.id}  {created}  {'revoked' if key.revoked else 'valid':<7}  {key.tenant}")
     return DONE
+
+
+def _as_json(key: "Key") -> dict[str, str]:
+    times = {"create_time": key.created, "revoke_time": key.revoked}
+    return {"id": key.id, "tenant": key.tenant} | {
+        name: f"{datetime.fromtimestamp(at, UTC):%Y-%m-%dT%H:%M:%SZ}"
+        for name, at in times.items()
+        if at
+    }
 
 
 def _revoke_key(arguments: Namespace) -> int:
@@ -158,9 +166,11 @@ def _revoke_key(arguments: Namespace) -> int:
 
 def _compile(arguments: Namespace) -> int:
     from floorwright_workers.cache import load_kernels
-    from floorwright_workers.kinds import PORTFOLIOS
+    from floorwright_workers.kinds import PORTFOLIOS, networks
 
-    for kind, portfolio in PORTFOLIOS.items():
+    for kind, portfolio in (
+        PORTFOLIOS | {"block_layout with aisles": networks.FROM_BLOCKS}
+    ).items():
         say(kind)
         load_kernels(portfolio.opening)
     return DONE

@@ -85,7 +85,7 @@ def solve(arguments: Namespace) -> int:
         problem = with_current(problem, start_of(problem, options))
         try:
             with _cancelling_on_interrupt(client, job.id):
-                result = client.wait(job.id, on_event=ProgressTable().show)
+                result = client.wait_for_job(job.id, on_event=ProgressTable().show)
         except JobFailedError as failure:
             deliver(problem, failure.job.result, arguments.json, folder)
             raise
@@ -109,7 +109,7 @@ def submit(arguments: Namespace) -> int:
 def evaluate(arguments: Namespace) -> int:
     problem = floorwright.read_problem(arguments.file)
     if arguments.start is not None:
-        problem = with_current(problem, floorwright.read_layout(arguments.start))
+        problem.current.CopyFrom(floorwright.read_layout(arguments.start))
     layout, folder = floorwright.read_layout(arguments.layout), prepare_folder(arguments.out)
     verdict = evaluation.evaluate(problem, layout, arguments.seed)
     print(

@@ -92,13 +92,14 @@ def _follow(client: Client, study: Study) -> None:
 
     shape = "{percentage:3.0f}%|{bar}| {n_fmt}/{total_fmt} runs, {elapsed} gone{postfix}"
     pause = 0.2 if sys.stderr.isatty() else 10
-    with tqdm(total=study.runs, bar_format=shape, mininterval=pause, miniters=0) as bar:
+    with tqdm(total=study.run_count, bar_format=shape, mininterval=pause, miniters=0) as bar:
         for now in client.watch_study(study.id):
             left = [f"{tqdm.format_interval(now.seconds_left)} left"] * now.HasField("seconds_left")
             bar.set_postfix_str(
-                ", ".join(left + [f"{now.runs_failed} failed"] * bool(now.runs_failed)), False
+                ", ".join(left + [f"{now.failed_run_count} failed"] * bool(now.failed_run_count)),
+                False,
             )
-            bar.update(now.runs_ended - bar.n)
+            bar.update(now.ended_run_count - bar.n)
 
 
 def _get(arguments: Namespace) -> int:
@@ -116,7 +117,7 @@ def _list(arguments: Namespace) -> int:
     for study in studies:
         created, runs = (
             f"{study.create_time.ToDatetime():%Y-%m-%d %H:%M:%S}",
-            f"{study.runs_ended}/{study.runs}",
+            f"{study.ended_run_count}/{study.run_count}",
         )
         print(
             f"{study.id}  {state_word(study.state):<9}  {created}  {runs:>15} ",
@@ -160,14 +161,12 @@ def _write(client: Client, study_id: str, paths: list[Path]) -> None:
 
 
 def _show(study: Study, as_json: bool) -> int:
+    ended = f"{study.ended_run_count:,} of {study.run_count:,} have ended"
     rows = [
         ("study", study.id),
         ("name", study.name),
         ("state", state_word(study.state)),
-        (
-            "runs",
-            f"{study.runs_ended:,} of {study.runs:,} have ended, and {study.runs_failed:,} failed",
-        ),
+        ("runs", f"{ended}, and {study.failed_run_count:,} failed"),
         ("left", f"about {study.seconds_left:.0f} s" * study.HasField("seconds_left")),
     ]
     print(

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 from floorwright import limits
 from floorwright.faults import Faults, quoted
+from floorwright.limits import MAX_PAGE
 from floorwright.v1 import layout_service_pb2 as api
 from floorwright_service.gateway.access import Access
 from floorwright_service.gateway.foreman import Foreman
@@ -17,7 +18,7 @@ from floorwright_service.store.database import Database
 from floorwright_service.store.submissions import Submission
 
 _Answer = TypeVar("_Answer")
-_DEFAULT_PAGE, _LARGEST_PAGE = 50, 500
+_DEFAULT_PAGE = 50
 
 
 @dataclass(frozen=True)
@@ -68,4 +69,4 @@ def page_of(
     if token and not (token.isascii() and token.isdigit() and len(token) < 19):
         faults.add("page_token", "is not a token that this RPC gave")
     faults.raise_if_any()
-    return min(request.page_size or _DEFAULT_PAGE, _LARGEST_PAGE), int(token) if token else None
+    return min(request.page_size or _DEFAULT_PAGE, MAX_PAGE), int(token) if token else None

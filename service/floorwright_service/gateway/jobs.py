@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import AsyncIterator
+from functools import partial
 from typing import Any
 
 from floorwright.errors import refusal
@@ -118,13 +119,9 @@ class JobRpcs:
     async def RenderLayout(
         self, request: api.RenderLayoutRequest, context: Any
     ) -> api.RenderLayoutResponse:
-        if request.format not in RenderFormat.values():
-            raise refusal("format", f"{request.format} is not a format that this version draws")
-        if request.HasField("result") and request.HasField("layout"):
-            raise refusal("result", "cannot be given together with layout")
         result, form = request.result, request.format or RenderFormat.RENDER_FORMAT_SVG
         if not request.HasField("result"):
             verdict = await self._desk.compute(evaluate, request.problem, request.layout)
             result = for_drawing(request.layout, verdict)
-        content = await self._desk.compute(render, request.problem, result, form)
+        content = await self._desk.compute(partial(render, format=form), request.problem, result)
         return api.RenderLayoutResponse(content=content, media_type=OUTPUTS[form].media_type)

@@ -50,7 +50,7 @@ class StudyRpcs:
             study = await asyncio.to_thread(self._studies.get, tenant, request.study_id)
             if seen is None:
                 await self._desk.confirm_watch(context)
-            if seen != (seen := (study.state, study.runs_ended)):
+            if seen != (seen := (study.state, study.ended_run_count)):
                 yield api.WatchStudyResponse(study=study)
             if study.state not in OPEN_STATES:
                 return

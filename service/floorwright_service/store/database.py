@@ -3,9 +3,9 @@
 What the rest of the store may rely on, in both:
 
 - `reading` sees one consistent state and never waits for a writer.
-- `writing` is on disk when it ends. A row that it reads `with_for_update` stays as it is until
-then. - Of the transactions that name the same `turn`, in any process, one runs at a time. -
-Whatever keeps the database from answering is a StoreError, and leaves it as it was.
+- `writing` is on disk when it ends. Until then, a row that it reads `with_for_update` stays put.
+- Of the transactions that name the same `turn`, in any process, one runs at a time.
+- Whatever keeps the database from answering is a StoreError, and leaves it as it was.
 """
 
 import shutil

@@ -133,7 +133,9 @@ def _to_study(connection: sa.Connection, row: Row) -> Study:
     rows = connection.execute(query.where(jobs.c.study == row.number, jobs.c.state.in_(states)))
     counts = {one[0]: one[1] for one in rows}
     ended = row.next_run - sum(counts.get(state, 0) for state in OPEN_STATES)
-    study = Study(runs=row.runs, runs_ended=ended, runs_failed=counts.get(states[-1], 0))
+    study = Study(
+        run_count=row.runs, ended_run_count=ended, failed_run_count=counts.get(states[-1], 0)
+    )
     fill_in(study, row)
     if ended and row.state in OPEN_STATES:
         elapsed = connection.execute(sa.select(NOW)).scalar_one() - row.started

@@ -84,7 +84,7 @@ def test_vehicles_wait_unless_their_widths_fit_the_aisle(fleet, whole, waiting):
     fleet = {"vehicles": 2} | fleet
     problem = simulated(STATIONS, [product("p", "ac", 2)], fleet=fleet, whole_aisle_capacity=whole)
     found = report(problem)
-    assert sum(one.waiting_seconds for one in found.stretches) == waiting
+    assert sum(one.waiting_time for one in found.stretches) == waiting
     assert found.mean_flow_time == 12 + waiting / 2
 
 
@@ -177,7 +177,7 @@ def test_the_simulator_agrees_exactly_with_the_simpy_model(seed, is_random):
     oracle = Oracle(simulator.workload.simulation, network.stretches, ways_of(network, roads))
     flow_time, waiting = oracle.run(simulator.workload.sample(seed, REPORTING, 0))
     assert found.mean_flow_time == flow_time
-    assert [one.waiting_seconds for one in found.stretches] == waiting
+    assert [one.waiting_time for one in found.stretches] == waiting
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -205,7 +205,7 @@ def test_crowded_grids_never_deadlock(seed):
     assert found.work_in_process * 3600 / found.throughput_per_hour == pytest.approx(
         found.mean_flow_time, rel=0.02
     )
-    assert sum(one.waiting_seconds for one in found.stretches) > 0
+    assert sum(one.waiting_time for one in found.stretches) > 0
 
 
 def test_an_overloaded_machine_or_fleet_is_named():
@@ -240,7 +240,7 @@ def test_in_an_aisle_network_a_trip_takes_the_checkers_distance(seed):
     problem, layout = with_one_trip(random_network(seed, max_length_factor=2), "d00", "d42")
     verdict = evaluate(problem, layout)
     assert verdict.report.simulation.mean_flow_time == pytest.approx(verdict.objective / 2)
-    assert "of waiting" in floorwright.render_svg(problem, for_drawing(layout, verdict))
+    assert "of waiting" in floorwright.render(problem, for_drawing(layout, verdict)).decode()
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -13,6 +13,7 @@ import ray
 
 from floorwright import limits
 from floorwright.v1 import Limit, Problem, SolveOptions
+from floorwright_workers.budget import time_limit
 from floorwright_workers.cluster.hub import Bulletin
 from floorwright_workers.cluster.link import PAUSE
 from floorwright_workers.cluster.resources import Cluster
@@ -68,9 +69,7 @@ class Fanout:
         self._id = uuid.uuid4().hex
         self._work = options.work_limit if options.HasField("work_limit") else None
         self._gap_limit = options.gap_limit if options.HasField("gap_limit") else limits.OPTIMAL_GAP
-        self._time_limit = math.inf if self._work else limits.DEFAULT_TIME_LIMIT_SECONDS
-        if options.HasField("time_limit_seconds"):
-            self._time_limit = options.time_limit_seconds
+        self._time_limit = time_limit(options)
         portfolio = portfolio_of(problem)
         _, left_out = portfolio.usable(problem, options.engines)
         width = max(_LEAST_WORK_LANES, options.cpus) if self._work else cpus

@@ -72,7 +72,7 @@ class Simulator:
         for at, (*ends, width) in enumerate(network.stretches):
             start, end = (Point(x=x, y=y) for x, y in ends)
             report.stretches.add(
-                start=start, end=end, width=width, waiting_seconds=waiting[at], entries=entries[at]
+                start=start, end=end, width=width, waiting_time=waiting[at], entries=entries[at]
             )
         return report
 

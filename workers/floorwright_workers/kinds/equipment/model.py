@@ -30,12 +30,16 @@ class Model:
         self._measure_flows()
 
     def solve(self, budget: Budget, terms: Terms, on_layout: Callable[[Snapshot], None]) -> Outcome:
+        self.scope.cut_by_subsets(self.program, self.length)
+        return self.program.solve(self.cost, budget, terms, lambda: on_layout(self.snapshot()))
+
+    @property
+    def cost(self) -> Linear:
         program, option_cost = self.program, self.scope.instance.plant.options.cost
-        self.scope.cut_by_subsets(program, self.length)
         cost = sum(program.weight(flow.weight) * sum(parts) for flow, parts in self.length.items())
         for option, chosen in self.chosen.items():
             cost += program.weight(option_cost[option] / (program.step or 1.0)) * chosen
-        return program.solve(cost, budget, terms, lambda: on_layout(self.snapshot()))
+        return cost
 
     def snapshot(self) -> Snapshot:
         layout = new_snapshot(self.scope.instance.plant)

@@ -1,0 +1,71 @@
+"""A paper's MILP as one plain HiGHS solve, without our cuts, starts, splits and polish."""
+
+import math
+import time
+from collections.abc import Iterator
+
+from floorwright.kinds import kind_name
+from floorwright.v1 import Problem, Result
+from floorwright_workers.budget import Budget
+from floorwright_workers.common.linear_program import LinearProgram
+from floorwright_workers.common.outcome import Terms
+from floorwright_workers.common.program import Linear, Program
+from floorwright_workers.common.spacing import Order
+from floorwright_workers.kinds.aisles import model as aisle_model
+from floorwright_workers.kinds.aisles import opening as aisle_opening
+from floorwright_workers.kinds.blocks import milp as block_model
+from floorwright_workers.kinds.blocks import opening as block_opening
+from floorwright_workers.kinds.blocks.hall import NO_BAYS
+from floorwright_workers.kinds.equipment import bounds as equipment_bounds
+from floorwright_workers.kinds.equipment import opening as equipment_opening
+from floorwright_workers.kinds.equipment.milp import LinearModel
+from floorwright_workers.kinds.equipment.scope import Scope
+from floorwright_workers.kinds.process import model as process_model
+from floorwright_workers.kinds.process import opening as process_opening
+
+KINDS = ("equipment_layout", "process_layout", "aisle_layout", "block_layout")
+_OUR_AISLE_CUTS = frozenset({"distance_cuts", "area_cuts", "symmetry"})
+_AISLE_COUNTS = (1, 2, 3)
+
+
+def solve(problem: Problem, seconds: float, seed: int) -> Result:
+    """The cost is the model's own. For blocks it is a little low, as tangents stand for areas."""
+    started, costs, bounds = time.monotonic(), [math.inf], []
+    parts = len(_AISLE_COUNTS) if problem.HasField("aisle_layout") else 1
+    for done, (program, cost) in enumerate(_models(problem)):
+        left = (seconds - (time.monotonic() - started)) / (parts - done)
+        found, bound = _run(program, cost, left, seed)
+        costs.append(found)
+        bounds.append(bound)
+    return Result(objective=min(costs), bound=min(bounds), seconds=time.monotonic() - started)
+
+
+def _run(program: Program, cost: Linear, seconds: float, seed: int) -> tuple[float, float]:
+    costs = [math.inf]
+    outcome = program.solve(
+        cost, Budget(seconds), Terms(seed), lambda: costs.append(program.value(cost))
+    )
+    return min(costs), outcome.bound
+
+
+def _models(problem: Problem) -> Iterator[tuple[Program, Linear]]:
+    """The paper on aisles solves one model for each number of aisles."""
+    match kind_name(problem):
+        case "equipment_layout":
+            plant = equipment_opening.prepare(problem)
+            units = LinearModel(Scope.whole(plant), cuts=False)
+            yield units.program, equipment_bounds.costs(plant).unit * units.cost
+        case "process_layout":
+            works = process_opening.prepare(problem)
+            shapes = process_model.Model(works, process_model.Scope(), LinearProgram(), True, [])
+            yield shapes.program, works.costs.unit * shapes.cost
+        case "block_layout":
+            hall = block_opening.prepare(problem)
+            blocks = block_model.Model(hall, block_model.Scope(NO_BAYS, Order()), [], True)
+            yield blocks.program, hall.costs.unit * blocks.cost
+        case "aisle_layout":
+            shop = aisle_opening.prepare(problem)
+            for count in _AISLE_COUNTS:
+                program, scope = LinearProgram(), aisle_model.Scope(count)
+                cost = aisle_model.Model(shop, scope, program, _OUR_AISLE_CUTS).cost
+                yield program, shop.costs.unit * cost

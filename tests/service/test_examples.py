@@ -1,0 +1,63 @@
+"""The examples, and the jobs and the program that the manual shows."""
+
+import re
+
+import pytest
+
+import floorwright
+from floorwright.kinds import KINDS, kind_name
+from floorwright.v1 import SolveOptions
+from tests.problems import EXAMPLES
+from tests.service.gateways import run_command
+
+ROOT = EXAMPLES.parent
+
+
+def shown(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text(), re.DOTALL)
+
+
+def is_solved(client, problem):
+    result = client.solve(problem, SolveOptions(work_limit=3, gap_limit=0.99))
+    return floorwright.evaluate(problem, result.layout).feasible and not result.warnings
+
+
+@pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.json")), ids=lambda path: path.stem)
+def test_an_example_is_solved(client, path):
+    assert is_solved(client, floorwright.read_problem(path))
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_job_on_a_kinds_page_is_solved(client, kind, tmp_path):
+    (tmp_path / "job.yaml").write_text(shown(f"{kind.replace('_', '-')}.md", "yaml")[0])
+    problem = floorwright.read_problem(tmp_path / "job.yaml")
+    assert (kind_name(problem), is_solved(client, problem)) == (kind, True)
+
+
+def test_the_program_on_the_api_page_runs(gateway, monkeypatch, capsys):
+    monkeypatch.chdir(ROOT)
+    exec(shown("api.md", "python")[0].replace("127.0.0.1:50051", gateway.address), {})
+    assert capsys.readouterr().out == "455.0 True\n"
+
+
+def test_the_installed_examples_are_copied_and_overwrite_nothing(tmp_path):
+    (tmp_path / "examples").mkdir()
+    (tmp_path / "examples/ports-08.json").write_text("mine")
+    copied = run_command("examples", cwd=tmp_path)
+    assert (copied.returncode, "ports-08.json differs" in copied.stderr) == (0, True)
+    assert (tmp_path / "examples/ports-08.json").read_text() == "mine"
+    assert floorwright.read_study(tmp_path / "examples/studies/alagoz-length.yaml").problems
+    assert (tmp_path / "proto/floorwright/v1/layout_service.proto").exists()
+
+
+def test_the_manual_links_only_to_what_exists():
+    for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:
+        for name, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
+            target = page.parent / name if name else page
+            assert target.exists(), f"{page.name}: {name}"
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
+                anchors = [
+                    re.sub(r"[^\w -]", "", one.lower()).replace(" ", "-") for one in headings
+                ]
+                assert anchor in anchors, f"{page.name}: {name}#{anchor}"
