@@ -206,6 +206,11 @@ def test_a_far_cell_is_refused_before_it_takes_memory(read):
         read(data.getvalue())
 
 
+def test_a_sheet_of_notes_beside_the_table_is_passed_over(read):
+    book = workbook(Notes=[["From the ERP"], ["May"]], Trips=[["Saw", "Weld", 3]])
+    assert [one.amount for one in read(book).flows] == [3]
+
+
 def test_options_settle_sheets_headings_marks_and_code_pages(read):
     book = workbook(
         Koneet=[["nimi", "leveys", "syvyys"], ["Пила", "1.200", 2], [7, 1, 1]], Muu=[[1]]

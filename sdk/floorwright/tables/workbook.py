@@ -25,7 +25,7 @@ _UNCALCULATED = re.compile(
 
 
 def read_sheet(data: bytes, wanted: str, path: str) -> tuple[str, list[list[Cell]]]:
-    """The sheet's name in quotes, and its cells. Without a name, only one sheet may be in use."""
+    """The sheet's name in quotes, and its cells. Without a name, only one may hold a table."""
     from python_calamine import CalamineError, CalamineWorkbook
 
     try:
@@ -78,10 +78,19 @@ def _chosen(archive: zipfile.ZipFile, wanted: str, path: str) -> tuple[str, byte
         names = [
             one for one in files if one not in hidden and _FILLED.search(archive.read(files[one]))
         ]
+        if len(names) > 1:
+            names = [one for one in names if _has_columns(archive.read(files[one]))] or names
     if len(names) != 1:
         text = f"has the sheets {listed(names)}; choose with --items-sheet or --flows-sheet"
         raise refusal("", text if names else "is empty", path)
     return names[0], archive.read(files[names[0]])
+
+
+def _has_columns(xml: bytes) -> bool:
+    """A sheet of notes has only one."""
+    letters = (found[1] for found in _FILLED.finditer(xml))
+    first = next(letters)
+    return any(other != first for other in letters)
 
 
 def _demand_few_cells(xml: bytes, path: str) -> None:
