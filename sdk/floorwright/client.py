@@ -8,6 +8,7 @@ from typing import Any, Self
 from floorwright import limits
 from floorwright.connection import Connection, File, credentials, is_local
 from floorwright.errors import JobFailedError, refusal
+from floorwright.formats.proto_json import enum_number
 from floorwright.v1 import (
     Evaluation,
     Fault,
@@ -117,12 +118,13 @@ class Client:
     def list_jobs(
         self,
         *,
-        states: Iterable[JobState.ValueType] = (),
+        states: Iterable[JobState.ValueType | str] = (),
         kind: str = "",
         labels: Mapping[str, str] | None = None,
     ) -> Iterator[Job]:
         """All matching jobs, newest first, without their layouts. Pages are fetched as needed."""
-        request = api.ListJobsRequest(states=states, kind=kind, labels=labels)
+        wanted = [enum_number(JobState, state, "states") for state in states]
+        request = api.ListJobsRequest(states=wanted, kind=kind, labels=labels)
         for page in self._pages("ListJobs", request, api.ListJobsResponse):
             yield from page.jobs
 
@@ -152,7 +154,10 @@ class Client:
         request = api.ValidateProblemRequest(problem=problem, options=options)
         return list(self._call("ValidateProblem", request, api.ValidateProblemResponse).faults)
 
-    def evaluate_layout(self, problem: Problem, layout: Layout, *, seed: int = 0) -> Evaluation:
+    def evaluate_layout(
+        self, problem: Problem, solution: Layout | Result, *, seed: int = 0
+    ) -> Evaluation:
+        layout = solution.layout if isinstance(solution, Result) else solution
         request = api.EvaluateLayoutRequest(problem=problem, layout=layout, seed=seed)
         return self._call("EvaluateLayout", request, api.EvaluateLayoutResponse).evaluation
 
@@ -161,10 +166,12 @@ class Client:
         problem: Problem,
         solution: Layout | Result,
         *,
-        format: RenderFormat.ValueType = RenderFormat.RENDER_FORMAT_SVG,
+        format: RenderFormat.ValueType | str = RenderFormat.RENDER_FORMAT_SVG,
     ) -> bytes:
         """Unlike `floorwright.render`, this simulates a bare Layout if its problem asks."""
-        request = api.RenderLayoutRequest(problem=problem, format=format)
+        request = api.RenderLayoutRequest(
+            problem=problem, format=enum_number(RenderFormat, format, "format")
+        )
         if isinstance(solution, Result):
             request.result.CopyFrom(solution)
         else:

@@ -8,7 +8,7 @@ from floorwright.kinds import KINDS, asks_for_aisles, judge, kind_name, kind_of
 from floorwright.kinds.simulation_validation import validate_simulation
 from floorwright.moves import movables, move_costs
 from floorwright.units import METRES
-from floorwright.v1 import Evaluation, Fault, Layout, Problem
+from floorwright.v1 import Evaluation, Fault, Layout, Problem, Result
 from floorwright.validation import validate_layout, validate_sizes
 
 
@@ -19,11 +19,12 @@ def validate(problem: Problem) -> list[Fault]:
     return faults.found
 
 
-def evaluate(problem: Problem, layout: Layout) -> Evaluation:
+def evaluate(problem: Problem, solution: Layout | Result) -> Evaluation:
     """The cost and the violations of a layout. Raises InvalidInputError on malformed input.
 
     This runs no simulation, so a simulated layout gets no cost. `Client.evaluate_layout` does.
     """
+    layout = solution.layout if isinstance(solution, Result) else solution
     demand_valid(problem, layout)
     verdict, shares = judge(problem, layout), defaultdict[str, float](float)
     for flow, distance in kind_of(problem).trips(problem, layout):
@@ -33,7 +34,10 @@ def evaluate(problem: Problem, layout: Layout) -> Evaluation:
         )
         shares[source] += cost / 2
         shares[target] += cost / 2
-    for name in kind_of(problem).item_ids(problem):
+    ids = kind_of(problem).item_ids(problem)
+    if layout.placements and {one.id for one in layout.placements}.isdisjoint(ids):
+        verdict.warnings.append("no id matches; is this the layout of another problem?")
+    for name in ids:
         verdict.item_costs.add(id=name, cost=shares.pop(name, 0.0))
     for name, cost in shares.items():  # doors
         verdict.item_costs.add(id=name, cost=cost)

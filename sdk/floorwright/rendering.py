@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from floorwright.drawing import placements, report, svg
 from floorwright.drawing.sketch import with_jams
-from floorwright.errors import refusal
+from floorwright.formats.proto_json import enum_number
 from floorwright.kinds import judge, kind_of
 from floorwright.operations import demand_valid, evaluate
 from floorwright.units import DEFAULT_UNIT
@@ -29,7 +29,7 @@ def render(
     problem: Problem,
     solution: Layout | Result,
     *,
-    format: RenderFormat.ValueType = RenderFormat.RENDER_FORMAT_SVG,
+    format: RenderFormat.ValueType | str = RenderFormat.RENDER_FORMAT_SVG,
 ) -> bytes:
     """Draws a layout, feasible or not. Raises InvalidInputError on malformed input.
 
@@ -39,9 +39,7 @@ def render(
     result = solution if isinstance(solution, Result) else Result(layout=solution)
     demand_valid(problem, result.layout)
     unit = problem.length_unit or DEFAULT_UNIT
-    match format:
-        case RenderFormat.RENDER_FORMAT_UNSPECIFIED | RenderFormat.RENDER_FORMAT_SVG:
-            return svg.document(_picture(problem, result)).encode()
+    match enum_number(RenderFormat, format, "format"):
         case RenderFormat.RENDER_FORMAT_CSV:
             return placements.table(problem, result.layout).encode("utf-8-sig")
         case RenderFormat.RENDER_FORMAT_DXF:
@@ -50,7 +48,7 @@ def render(
             return dxf.drawing(kind_of(problem).sketch(problem, result.layout), unit)
         case RenderFormat.RENDER_FORMAT_HTML:
             return _report(problem, result).encode()
-    raise refusal("format", f"{format} is not a format that this version draws")
+    return svg.document(_picture(problem, result)).encode()
 
 
 def _picture(problem: Problem, result: Result, title: str = "") -> svg.Picture:

@@ -33,15 +33,23 @@ def embedded_gateway(cpus: int = 0) -> Iterator[str]:
     )
     with child:
         try:
-            address = child.stdout.readline().strip() if child.stdout else ""
-            if not address:
-                raise FloorwrightError("the embedded service did not start")
-            yield address
+            yield _address(child)
         finally:
             try:
                 child.communicate(timeout=_CLOSING_SECONDS)
             except subprocess.TimeoutExpired:
                 os.killpg(child.pid, signal.SIGKILL)
+
+
+def _address(child: "subprocess.Popen[str]") -> str:
+    try:
+        address = child.stdout.readline().strip() if child.stdout else ""
+    except KeyboardInterrupt:
+        print("stopping; Ray has to finish starting first", file=sys.stderr, flush=True)
+        raise
+    if not address:
+        raise FloorwrightError("the embedded service did not start")
+    return address
 
 
 def _serve_the_parent(cpus: int) -> None:

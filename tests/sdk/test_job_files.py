@@ -2,9 +2,10 @@ import json
 
 import pytest
 
+import floorwright
 from floorwright import InvalidInputError, read_layout, read_problem, to_json
 from floorwright.v1 import Result, Status
-from tests.problems import equipment, placed, random_equipment, unit
+from tests.problems import EXAMPLES, equipment, placed, random_equipment, unit
 
 
 @pytest.fixture
@@ -87,3 +88,16 @@ def test_a_layout_is_read_bare_or_from_a_result(saved):
     assert read_layout(saved(to_json(Result(layout=layout, objective=3)))) == layout
     empty = saved(to_json(Result(status=Status.STATUS_INFEASIBLE)))
     assert "no layout" in faults_in(empty, read_layout)["layout"]
+
+
+@pytest.mark.parametrize(
+    ("reader", "name", "message"),
+    [
+        ("read_problem", "studies/alagoz-length.yaml", "is a study file, where a job file is"),
+        ("read_study", "plant-11.json", "is a job file, where a study file is"),
+        ("read_layout", "plant-11.json", "is a job file, where a layout is"),
+    ],
+)
+def test_a_file_of_another_sort_is_called_what_it_is(reader, name, message):
+    with pytest.raises(floorwright.InvalidInputError, match=message):
+        getattr(floorwright, reader)(EXAMPLES / name)

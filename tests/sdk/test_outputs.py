@@ -132,3 +132,9 @@ def test_mirrored_turned_and_shifted_copies_do_not_differ():
 @pytest.mark.parametrize("form", RenderFormat.values())
 def test_an_empty_layout_is_drawn_in_every_format(form):
     assert floorwright.render(PROBLEM, Layout(), format=form)
+
+
+def test_a_format_may_be_named_short_and_a_wrong_one_gets_the_choices():
+    assert floorwright.render(PROBLEM, LAYOUT, format="html").lower().startswith(b"<!doctype")
+    with pytest.raises(floorwright.InvalidInputError, match="none of RENDER_FORMAT_SVG"):
+        floorwright.render(PROBLEM, LAYOUT, format="png")

@@ -34,10 +34,13 @@ def test_the_job_on_a_kinds_page_is_solved(client, kind, tmp_path):
     assert (kind_name(problem), is_solved(client, problem)) == (kind, True)
 
 
-def test_the_program_on_the_api_page_runs(gateway, monkeypatch, capsys):
-    monkeypatch.chdir(ROOT)
-    exec(shown("api.md", "python")[0].replace("127.0.0.1:50051", gateway.address), {})
+def test_the_programs_on_the_api_page_run(gateway, monkeypatch, capsys, tmp_path):
+    (tmp_path / "examples").symlink_to(EXAMPLES)
+    monkeypatch.chdir(tmp_path)
+    exec("".join(shown("api.md", "python")).replace("127.0.0.1:50051", gateway.address), {})
     assert capsys.readouterr().out == "455.0 True\n"
+    assert "plant-11" in (tmp_path / "report.html").read_text()
+    assert "STATUS_FEASIBLE" in (tmp_path / "runs.csv").read_text()
 
 
 def test_the_installed_examples_are_copied_and_overwrite_nothing(tmp_path):

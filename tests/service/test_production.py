@@ -143,15 +143,15 @@ def test_limits_are_answered_with_resource_exhausted(site):
         client.wait_for_job(job.id)
 
 
-def test_health_follows_the_store_and_ray_and_a_job_outlives_both(site, postgres):
+def test_health_follows_the_store_and_ray_and_jobs_outlive_both(site, postgres):
     def serving(name):
         answer = health_pb2_grpc.HealthStub(site.channel).Check(
             health_pb2.HealthCheckRequest(service=name)
         )
         return answer.status == health_pb2.HealthCheckResponse.SERVING
 
-    job = site.client.create_job(HARD, SolveOptions(time_limit_seconds=8))
-    seen = first_incumbent(site.client, job.id).result.objective
+    job = site.client.create_job(HARD, SolveOptions(time_limit_seconds=2))
+    first_incumbent(site.client, job.id)
     postgres.crash()
     try:
         eventually(lambda: not serving("floorwright.store"))
@@ -163,6 +163,9 @@ def test_health_follows_the_store_and_ray_and_a_job_outlives_both(site, postgres
     finally:
         postgres.start()
     eventually(lambda: serving(""))
+    assert site.client.wait_for_job(job.id).limit == Limit.LIMIT_TIME
+    job = site.client.create_job(HARD, SolveOptions(time_limit_seconds=6))
+    seen = first_incumbent(site.client, job.id).result.objective
     processes = family(site.gateway.process.pid)
     kill(
         titled(processes, "gcs_server")
@@ -175,6 +178,6 @@ def test_health_follows_the_store_and_ray_and_a_job_outlives_both(site, postgres
     assert (result.limit, result.objective <= seen, round(result.seconds)) == (
         Limit.LIMIT_TIME,
         True,
-        8,
+        6,
     )
     assert (serving(""), site.client.get_job(job.id).attempts > 1) == (True, True)

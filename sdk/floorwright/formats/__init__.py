@@ -17,7 +17,7 @@ from floorwright.formats import proto_json, proto_text, qaplib, unequal_area
 from floorwright.formats.text import read_text
 from floorwright.formats.words import Words, is_number
 from floorwright.operations import validate_problem
-from floorwright.v1 import Layout, Problem, Result
+from floorwright.v1 import Layout, Problem, Result, StudyDesign
 from floorwright.validation import validate_layout
 
 _M = TypeVar("_M", bound=Message)
@@ -25,6 +25,12 @@ _M = TypeVar("_M", bound=Message)
 _BY_SUFFIX = {".json": "json", ".yaml": "yaml", ".yml": "yaml"} | dict.fromkeys(
     (".txtpb", ".textproto", ".textpb", ".pbtxt", ".prototxt"), "text"
 )
+_SORTS: dict[type[Message], str] = {
+    Problem: "a job file",
+    Layout: "a layout",
+    Result: "a result",
+    StudyDesign: "a study file",
+}
 _TEXT_FIELD = re.compile(r"^\s*\w+\s*[{<]", re.MULTILINE)
 _YAML_KEY = re.compile(r"""^["']?\w+["']?\s*:""", re.MULTILINE)
 _RESULT_FIELD = re.compile(r"""(^|[\s{,])["']?(layout|status)["']?\s*[:{<]""")
@@ -70,7 +76,9 @@ def parsed(text: str, source: str, message: _M, validate: Callable[[_M, Faults],
     if _syntax(text, source) == "text":
         proto_text.fill(message, text, source)
     else:
-        proto_json.fill(message, _document(text, source), form)
+        document = _document(text, source)
+        _demand_sort(document, message, source)
+        proto_json.fill(message, document, form)
     validate(message, meaning)
     unread = tuple(f"{fault.field}{mark}" for fault in form.found for mark in ".[")
     form.found += [fault for fault in meaning.found if not f"{fault.field}.".startswith(unread)]
@@ -116,6 +124,19 @@ def to_job_file(problem: Problem) -> str:
     fields = [f"{text(key)}: {spread(value, '  ')}" for key, value in document.items()]
     fields += ['"flows": [\n    ' + ",\n    ".join(flows) + "\n  ]"] if flows else []
     return "{\n  " + ",\n  ".join(fields) + "\n}"
+
+
+def _demand_sort(document: proto_json.Document, wanted: Message, source: str) -> None:
+    """A file of another sort gets one line that says so, and no fault for each of its fields."""
+    keys = set(document)
+    if len(keys - _fields(type(wanted))) > len(keys) / 2:
+        for sort, noun in _SORTS.items():
+            if keys <= _fields(sort):
+                raise refusal("", f"is {noun}, where {_SORTS[type(wanted)]} is needed", source)
+
+
+def _fields(sort: type[Message]) -> set[str]:
+    return {name for one in sort.DESCRIPTOR.fields for name in (one.name, one.json_name)}
 
 
 def _syntax(text: str, source: str) -> str:

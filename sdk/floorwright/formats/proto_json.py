@@ -95,6 +95,15 @@ def enum_name(enum: EnumDescriptor, text: str) -> str:
     return name if name.isascii() and name in enum.values_by_name else text
 
 
+def enum_number(enum: Any, value: int | str, field: str) -> Any:
+    """Takes a number, or a name as `enum_name` does. Raises InvalidInputError."""
+    if isinstance(value, str):
+        value = dict(enum.items()).get(enum_name(enum.DESCRIPTOR, value), value)
+    if value not in enum.values():
+        raise refusal(field, f"{quoted(str(value))} is none of {', '.join(enum.keys()[1:])}")
+    return value
+
+
 def _is_plain(field: FieldDescriptor, value: Any) -> bool:
     if field.type == FieldDescriptor.TYPE_STRING:
         return isinstance(value, str) and (value.isascii() or value.isprintable())

@@ -30,5 +30,5 @@ def _copy(arguments: Namespace) -> int:
                 say(f"note: {target} differs, and is kept")
         except OSError as error:
             raise refusal("DIR", f"cannot write {target}: {error.strerror}") from None
-    say(f"see {Path(arguments.folder, 'examples')} and {Path(arguments.folder, 'proto')}")
+    say(f"copied examples/ and proto/ into {Path(arguments.folder).resolve()}")
     return DONE

@@ -123,6 +123,14 @@ def duration(text: str) -> float:
     return float(found[1]) * _UNITS[found[2]]
 
 
+def seconds(text: str) -> float:
+    """Whether the number is in range is left to the validation of the options."""
+    try:
+        return float(text)
+    except ValueError:
+        return duration(text)
+
+
 def _priority(text: str) -> int:
     return _whole_number(text, -(2**31), 2**31 - 1)
 

@@ -53,10 +53,11 @@ def add_commands(commands: Any) -> None:
 
 
 def list_jobs(arguments: Namespace) -> int:
-    states = [JobState.Value(f"JOB_STATE_{word.upper()}") for word in arguments.state]
     with flags.connect(arguments) as client:
         jobs = list(
-            client.list_jobs(states=states, kind=arguments.kind, labels=flags.labels(arguments))
+            client.list_jobs(
+                states=arguments.state, kind=arguments.kind, labels=flags.labels(arguments)
+            )
         )
     if arguments.json:
         print(floorwright.to_json(ListJobsResponse(jobs=jobs)))

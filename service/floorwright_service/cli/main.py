@@ -1,4 +1,4 @@
-"""The command's entry point, and how its errors become exit statuses."""
+"""All commands together, and how its errors become exit statuses."""
 
 import argparse
 import importlib.metadata
@@ -29,9 +29,6 @@ def main(argv: Sequence[str] | None = None) -> NoReturn:
             "NOT_FOUND",
         )
         status = BAD_INPUT if is_wrong_id or isinstance(error, InvalidInputError) else FAILURE
-    except KeyboardInterrupt:
-        say("interrupted")
-        status = FAILURE
     except BrokenPipeError:  # the reader has gone; keep Python from flushing again at exit
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         status = FAILURE

@@ -82,6 +82,8 @@ def prepare_folder(path: str | None) -> Path | None:
     try:
         Path(path).mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=path).close()
+    except FileExistsError:
+        raise refusal("--out", f"{path} is a file; give a folder") from None
     except OSError as error:
         raise refusal("--out", f"cannot write to {path}: {error.strerror}") from None
     return Path(path)

@@ -61,7 +61,7 @@ def add_commands(commands: Any) -> None:
 def _add_job(parser: ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help=_FILE_HELP)
     for flag, kind, value, meaning in (
-        ("--time-limit", float, "S", "seconds (default: 30)"),
+        ("--time-limit", flags.seconds, "S", "seconds, or such as 5m (default: 30)"),
         ("--gap-limit", float, "G", "stop at this gap (default: 0.0001)"),
         ("--work-limit", float, "W", "a repeatable limit, very roughly CPU seconds"),
         ("--seed", flags.seed, "N", "seeds every random choice (default: 0)"),
