@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from floorwright_workers.cache import kernel_folder
-from floorwright_workers.common.linking import LinkingCompiler
+from floorwright_workers.common.linking import LinkingCompiler, without_literals
 
 Floats = NDArray[np.float64]
 Singles = NDArray[np.float32]
@@ -50,17 +50,17 @@ def padded(matrix: Floats, rows: int = 0) -> Singles:
 def kernel(function: _F) -> _F:
     """Compiles a function that Python or other kernels call."""
     numba.config.CACHE_DIR = str(kernel_folder(function.__module__.rpartition(".")[0]))
-    return cast(_F, numba.njit(**_OPTIONS)(function))
+    return cast(_F, without_literals(numba.njit(**_OPTIONS)(function)))
 
 
 def inner(function: _F) -> _F:
     """Compiles a function that only kernels call. Calling it from Python crashes the process."""
-    return cast(_F, numba.njit(**_OPTIONS | _INNER)(function))
+    return cast(_F, without_literals(numba.njit(**_OPTIONS | _INNER)(function)))
 
 
 def inline(function: _F) -> _F:
     """Like `inner`, for a small function that is worth copying into each caller."""
-    return cast(_F, numba.njit(**_OPTIONS | _INNER, forceinline=True)(function))
+    return cast(_F, without_literals(numba.njit(**_OPTIONS | _INNER, forceinline=True)(function)))
 
 
 # Compiling the wrapper that unpacks tuples of arrays takes longer than most functions do.

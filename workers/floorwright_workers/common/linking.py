@@ -10,6 +10,7 @@ from typing import Any
 
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
+from numba.core.types import unliteral
 
 
 class _LinkedLibrary(JITCodeLibrary):  # type: ignore[misc]
@@ -33,3 +34,10 @@ class LinkingCompiler(Compiler):  # type: ignore[misc]
     def compile_extra(self, function: Any) -> Any:
         self.state.library = _LinkedLibrary(self.state.targetctx.codegen(), function.__qualname__)
         return super().compile_extra(function)
+
+
+def without_literals(dispatcher: Any) -> Any:
+    """Keeps Numba from compiling a function once more for each constant that a caller passes."""
+    template = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda given, named: template([*map(unliteral, given)], named)
+    return dispatcher
