@@ -12,7 +12,7 @@ from floorwright_workers.common.outcome import Terms
 from floorwright_workers.kinds.equipment import cpsat, milp, rebuilding
 from floorwright_workers.kinds.equipment.annealer import Annealer
 from floorwright_workers.kinds.equipment.arrangement import new_snapshot
-from floorwright_workers.kinds.equipment.bounds import pair_bound
+from floorwright_workers.kinds.equipment.bounds import quick_bound
 from floorwright_workers.kinds.equipment.plant import prepare
 from floorwright_workers.kinds.equipment.scope import Scope
 from floorwright_workers.kinds.equipment.splitting import split
@@ -56,7 +56,7 @@ def test_no_cut_and_no_symmetry_breaking_changes_an_optimum(model, seed):
     parts = split(instance, 5)
     bounds = [bound(part, True) for part in parts]
     assert min(bounds) == pytest.approx(bound(Scope.whole(instance), False), rel=1e-5)
-    assert all(pair_bound(part) <= value + 1e-4 for part, value in zip(parts, bounds, strict=True))
+    assert all(quick_bound(part) <= value + 1e-4 for part, value in zip(parts, bounds, strict=True))
 
 
 @pytest.mark.parametrize("seed", range(200, 224))

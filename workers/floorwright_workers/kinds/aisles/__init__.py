@@ -18,8 +18,8 @@ def _tree_objection(problem: Problem) -> str:
 def _plan(problem: Problem) -> Plan:
     """Where the branch and bound can run, it proves more than the solvers do."""
     count = len(problem.aisle_layout.facilities)
-    effort = 0.95 if count <= 8 else 0.5 if count <= 12 else 0.1 if count <= 20 else 0.0
-    return Plan([("branch",), ("milp", "cpsat")], effort, 0.03 * count**2)
+    effort = 0.95 if count <= 7 else {8: 0.75, 9: 0.5}.get(count, 0.15 * (count <= 12))
+    return Plan([("branch",), ("milp", "cpsat")], effort, 0.002 * count**3)
 
 
 PORTFOLIO = Portfolio(

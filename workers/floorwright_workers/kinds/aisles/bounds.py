@@ -7,6 +7,7 @@ from scipy.sparse.csgraph import maximum_flow
 from floorwright.faults import quoted
 from floorwright_workers.common.area import first_clash, uncovered_area
 from floorwright_workers.common.compiled import Floats
+from floorwright_workers.common.crowding import crowded_cost
 from floorwright_workers.kinds.aisles.shop import SLACK, Instance
 
 
@@ -25,7 +26,10 @@ def least_distances(instance: Instance) -> Floats:
 
 
 def quick_bound(instance: Instance) -> float:
-    pairs = instance.weight[instance.links] @ least_distances(instance)
+    """No way along the aisles is shorter than the rectilinear one between two pickups."""
+    long, short = np.pad(instance.size[:, 0, 0], ((0, 2), (0, 0))).T
+    weight, spread = instance.weight[instance.links], long / 2 + short / 4
+    pairs = crowded_cost(instance.links, weight, least_distances(instance), long * short, spread)
     return float(max(pairs, least_traffic(instance) * instance.floor[1]))
 
 

@@ -12,10 +12,11 @@ def _bodies(problem: Problem) -> int:
 
 
 def _plan(problem: Problem) -> Plan:
+    """Where no proof is likely, subsets give a better bound than the whole model does."""
     free = sum(not one.HasField("fixed") for one in problem.block_layout.departments)
-    if free <= PROVABLE_DEPARTMENTS:
-        return Plan([("milp",)], 0.95 if free <= 6 else 0.5, 0.02 * free**2)
-    return Plan([("milp",)], 0.1 if free <= 15 else 0.0, 5.0)
+    if free < PROVABLE_DEPARTMENTS:
+        return Plan([("milp",)], 0.95, 0.02 * free**2)
+    return Plan([("subsets",), ("milp",)], 0.25 if free <= 8 else 0.1 * (free <= 15), 2.0)
 
 
 PORTFOLIO = Portfolio(

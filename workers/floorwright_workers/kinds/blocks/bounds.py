@@ -5,18 +5,26 @@ import numpy as np
 from floorwright import limits
 from floorwright.faults import quoted
 from floorwright_workers.common.area import first_clash
+from floorwright_workers.common.crowding import DIAMOND, DISC, crowded_cost
 from floorwright_workers.kinds.blocks.hall import SLACK, Instance, centres
 
 
-def pair_bound(instance: Instance) -> float:
-    """Each pair as close as its shortest sides allow, and two fixed ones where they are."""
+def quick_bound(instance: Instance) -> float:
+    """Each pair as close as its shortest sides and crowding allow, and fixed ones as they are."""
     (first, second), movable = instance.links, instance.movable
     half = np.concatenate([instance.shortest, instance.anchors[:, 2:]]) / 2
     length = (half[first] + half[second]).min(axis=1)
     fixed, centre = first >= movable, centres(instance.anchors)
     span = np.abs(centre[first[fixed] - movable] - centre[second[fixed] - movable])
     length[fixed] = np.hypot(*span.T) if instance.is_euclidean else span.sum(axis=1)
-    return float(instance.weight[first, second] @ length)
+    area, spread = np.zeros((2, instance.bodies))
+    area[:movable], long = instance.area, instance.longest.max(axis=1)
+    short = instance.area / long
+    spread[:movable] = (
+        np.hypot(long, short) / 12**0.5 if instance.is_euclidean else (long + short) / 4
+    )
+    weight, ball = instance.weight[first, second], DISC if instance.is_euclidean else DIAMOND
+    return crowded_cost(instance.links, weight, length, area, spread, ball)
 
 
 def plain_infeasibility(instance: Instance) -> str:

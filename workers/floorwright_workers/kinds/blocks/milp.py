@@ -22,7 +22,7 @@ from floorwright_workers.common.sides import Pair, room_by_side
 from floorwright_workers.common.spacing import Order, Spacing, heaviest_first, split_by_sides
 from floorwright_workers.common.subset_cuts import cut_by_subsets, subset_cuts
 from floorwright_workers.kinds.blocks import PROVABLE_DEPARTMENTS
-from floorwright_workers.kinds.blocks.bounds import pair_bound
+from floorwright_workers.kinds.blocks.bounds import quick_bound
 from floorwright_workers.kinds.blocks.finishing import Finisher
 from floorwright_workers.kinds.blocks.hall import NO_BAYS, SLACK, Drawing, Instance, centres
 
@@ -63,7 +63,7 @@ def milp(instance: Instance, budget: Budget, seed: int, board: Board) -> None:
     method = exact.Method(
         solve=solve,
         split=partial(split, instance, break_symmetry="symmetry" not in board.without),
-        first_bound=lambda scope: pair_bound(instance),
+        first_bound=lambda scope: quick_bound(instance),
         neighbourhood=partial(neighbourhood, instance),
         costs=instance.costs,
         items=instance.movable,

@@ -4,7 +4,7 @@ from floorwright.v1 import BlockLayout, Floor, Layout, Problem
 from floorwright_workers.board import Board
 from floorwright_workers.budget import Budget
 from floorwright_workers.kinds.blocks.annealers import Annealers, Recipe
-from floorwright_workers.kinds.blocks.bounds import pair_bound, plain_infeasibility
+from floorwright_workers.kinds.blocks.bounds import plain_infeasibility, quick_bound
 from floorwright_workers.kinds.blocks.finishing import Finisher
 from floorwright_workers.kinds.blocks.hall import NO_BAYS, Instance, prepare
 
@@ -14,7 +14,7 @@ _MENDING_WORK = 0.3
 
 
 def open_board(instance: Instance, start: Layout | None, board: Board) -> None:
-    board.raise_bound(instance.costs.bound(pair_bound(instance)))
+    board.raise_bound(instance.costs.bound(quick_bound(instance)))
     finisher, budget = Finisher(instance, 0, board), Budget(_MENDING_WORK, counts_work=True)
     if not instance.movable:
         drawing, bay_axis = instance.from_layout(Layout())

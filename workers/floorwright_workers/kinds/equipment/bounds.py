@@ -4,6 +4,8 @@ import numpy as np
 
 from floorwright.faults import quoted
 from floorwright_workers.common.area import fits_between, uncovered_area
+from floorwright_workers.common.compiled import Floats, Ints
+from floorwright_workers.common.crowding import crowded_cost
 from floorwright_workers.common.facing import SLACK
 from floorwright_workers.common.proof import Costs
 from floorwright_workers.kinds.equipment.plant import Instance
@@ -21,8 +23,8 @@ def costs(instance: Instance) -> Costs:
     return Costs(instance.cost_unit, float(quantum))
 
 
-def pair_bound(scope: Scope) -> float:
-    """Each flow at the least length that its two units allow, and each cluster at its cheapest."""
+def quick_bound(scope: Scope) -> float:
+    """Each flow as short as its two units and crowding allow, and each cluster at its cheapest."""
     instance = scope.instance
     shapes, _, options = instance.plant
     rows = np.array(instance.flows, np.float64).reshape(-1, 6)
@@ -51,7 +53,25 @@ def pair_bound(scope: Scope) -> float:
     )
     totals = options.cost.copy()
     np.add.at(totals, option[runs], rows[runs, 5] * length[runs])
+    always = runs & (option == len(totals) - 1) & (first != second)
+    totals[-1] += _crowding(instance, sole_pose, rows[always], length[always])
     return float(totals[-1] + sum(totals[list(choices)].min() for choices in scope.options))
+
+
+def _crowding(instance: Instance, sole_pose: Ints, rows: Floats, length: Floats) -> float:
+    """What crowding adds to the heaviest flow of each pair of units whose sizes are settled."""
+    shapes, order = instance.plant.shapes, np.argsort(-rows[:, 5], kind="stable")
+    order = order[
+        np.unique(rows[order, 0] * instance.bodies + rows[order, 2], return_index=True)[1]
+    ]
+    order = order[(sole_pose[rows[order][:, [0, 2]].astype(np.int64)] >= 0).all(axis=1)]
+    first, first_port, second, second_port = rows[order, :4].T.astype(np.int64)
+    half, reach = shapes.half[sole_pose], np.abs(shapes.offset[sole_pose]).sum(axis=1)
+    # With the ways from its ports to the centres, a flow is as long as the centres are apart.
+    weight, length = rows[order, 5], length[order] + reach[first, first_port]
+    length += reach[second, second_port]
+    area, spread = 4 * half.prod(axis=1), half.sum(axis=1) / 2
+    return crowded_cost((first, second), weight, length, area, spread) - float(weight @ length)
 
 
 def plain_infeasibility(instance: Instance) -> str:

@@ -15,7 +15,7 @@ from floorwright_workers.common.outcome import Outcome, Terms
 from floorwright_workers.common.sides import room_by_side
 from floorwright_workers.common.subset_cuts import subset_cuts
 from floorwright_workers.kinds.equipment import PROVABLE_UNITS
-from floorwright_workers.kinds.equipment.bounds import costs, pair_bound
+from floorwright_workers.kinds.equipment.bounds import costs, quick_bound
 from floorwright_workers.kinds.equipment.model import Model
 from floorwright_workers.kinds.equipment.plant import Instance
 from floorwright_workers.kinds.equipment.scope import Scope
@@ -44,7 +44,7 @@ def run(
     method = exact.Method(
         solve=attack,
         split=partial(split, instance, break_symmetry="symmetry" not in board.without),
-        first_bound=pair_bound,
+        first_bound=quick_bound,
         neighbourhood=partial(neighbourhood, instance),
         costs=costs(instance),
         items=instance.units,

@@ -7,7 +7,7 @@ from floorwright_workers.board import Board
 from floorwright_workers.budget import Budget
 from floorwright_workers.common import packing
 from floorwright_workers.kinds.equipment.annealer import Annealer
-from floorwright_workers.kinds.equipment.bounds import costs, pair_bound, plain_infeasibility
+from floorwright_workers.kinds.equipment.bounds import costs, plain_infeasibility, quick_bound
 from floorwright_workers.kinds.equipment.melting import new_melt, sweep
 from floorwright_workers.kinds.equipment.plant import Instance, prepare
 from floorwright_workers.kinds.equipment.rebuilding import MOVES, rebuild
@@ -18,7 +18,7 @@ __all__ = ["WARM_UPS", "open_board", "plain_infeasibility", "prepare"]
 
 
 def open_board(instance: Instance, start: Layout | None, board: Board) -> None:
-    board.raise_bound(costs(instance).bound(pair_bound(Scope.whole(instance))))
+    board.raise_bound(costs(instance).bound(quick_bound(Scope.whole(instance))))
     if start is not None and not board.standing.incumbent:
         shop = Workshop(instance, 0, board)
         if shop.take(start):

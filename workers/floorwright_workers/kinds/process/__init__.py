@@ -19,16 +19,16 @@ def _plan(problem: Problem) -> Plan:
     """For rectangles the branch and bound proves most, except where flows are sparse."""
     plant = problem.process_layout
     count = sum(not one.HasField("fixed") for one in plant.departments)
-    lead = 0.01 * count**2
+    lead, is_sparse = 0.01 * count**2, len(problem.flows) < 4 * count
     if plant.allow_l_t_shapes and count <= 3:
         return Plan([("milp",)], 0.9, lead)
     if plant.allow_l_t_shapes:
-        return Plan([("subsets",)], 0.1 if count <= 12 else 0.0, lead)
+        return Plan([("subsets",)], 0.1 * (count <= 12 and is_sparse), lead)
     if count <= 9:
         return Plan([("branch",), ("cpsat", "milp")], 0.95, lead)
     if count <= 14 and len(problem.flows) < 1.5 * count:
         return Plan([("branch", "cpsat"), ("cpsat",)], 0.8, lead)
-    return Plan([("subsets",)], 0.5 if count <= 14 else 0.1, lead)
+    return Plan([("subsets",)], 0.5 if count <= 14 else 0.1 * is_sparse, lead)
 
 
 PORTFOLIO = Portfolio(

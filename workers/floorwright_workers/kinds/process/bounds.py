@@ -4,11 +4,13 @@ import numpy as np
 
 from floorwright.faults import quoted
 from floorwright_workers.common.area import first_clash, uncovered_area
-from floorwright_workers.kinds.process.forms import HALF, OFFSET, SHARE, WING_HALF
+from floorwright_workers.common.compiled import Floats
+from floorwright_workers.common.crowding import crowded_cost, mean_distance
+from floorwright_workers.kinds.process.forms import HALF, OFFSET, PLAY, SHARE, WING_HALF
 from floorwright_workers.kinds.process.plant import Instance
 
 
-def pair_bound(instance: Instance) -> float:
+def quick_bound(instance: Instance) -> float:
     """Two rectangles are their half sides apart. The centroids of other shapes may meet."""
     (first, second), movable = instance.links, instance.movable
     half = np.full((len(instance.weight), 2), -np.inf)
@@ -21,7 +23,25 @@ def pair_bound(instance: Instance) -> float:
     length = np.maximum(0.0, (half[first] + half[second]).min(axis=1))
     spots, fixed = instance.new_stance().spot, first >= movable
     length[fixed] = np.abs(spots[:, first[fixed]] - spots[:, second[fixed]]).sum(axis=0)
-    return float(instance.weight[first, second] @ length)
+    area, spread = np.zeros((2, len(instance.weight)))
+    for at, forms in enumerate(instance.by_department if instance.is_complete else []):
+        area[at], spread[at] = _areas(forms).sum(axis=1).min(), _spreads(forms).max()
+    return crowded_cost(instance.links, instance.weight[first, second], length, area, spread)
+
+
+def _areas(forms: Floats) -> Floats:
+    """Of each form's body and wing."""
+    areas = 4 * forms[:, HALF:OFFSET].reshape(-1, 2, 2).prod(axis=2)
+    areas[:, 1] *= forms[:, SHARE] > 0
+    return np.asarray(areas)
+
+
+def _spreads(forms: Floats) -> Floats:
+    """Of each form around its centroid, with the wing slid as far as it goes."""
+    share, play = forms[:, SHARE:], forms[:, PLAY:SHARE]
+    offset = np.abs(forms[:, OFFSET:PLAY]) + np.hstack([share * play, (1 - share) * play])
+    parts = mean_distance(offset.reshape(-1, 2, 2), forms[:, HALF:OFFSET].reshape(-1, 2, 2))
+    return np.asarray(np.average(parts, axis=1, weights=_areas(forms)))
 
 
 def plain_infeasibility(instance: Instance) -> str:
@@ -37,14 +57,7 @@ def plain_infeasibility(instance: Instance) -> str:
     fixed, obstacles = np.split(anchors, [len(owners)])
     if clash := first_clash(fixed, obstacles, [names[owner] for owner in owners]):
         return clash
-    needed = sum(
-        4
-        * (
-            one[:, HALF:WING_HALF].prod(axis=1)
-            + one[:, WING_HALF:OFFSET].prod(axis=1) * (one[:, SHARE] > 0)
-        ).min()
-        for one in instance.by_department
-    )
+    needed = sum(_areas(forms).sum(axis=1).min() for forms in instance.by_department)
     free = uncovered_area(instance.floor, anchors[:, :2], anchors[:, :2] + anchors[:, 2:])
     if needed > free * (1 + 1e-9) and instance.is_complete:
         needed, free = (area * instance.lengths.unit**2 for area in (needed, free))

@@ -15,7 +15,7 @@ from floorwright_workers.common.program import Program
 from floorwright_workers.common.sides import room_by_side
 from floorwright_workers.common.spacing import Order, heaviest_first, split_by_sides
 from floorwright_workers.common.subset_cuts import subset_cuts
-from floorwright_workers.kinds.process.bounds import pair_bound
+from floorwright_workers.kinds.process.bounds import quick_bound
 from floorwright_workers.kinds.process.finishing import Finisher
 from floorwright_workers.kinds.process.model import Model, Scope
 from floorwright_workers.kinds.process.plant import Instance
@@ -52,7 +52,7 @@ def run(
     method = exact.Method(
         solve=solve,
         split=partial(split, instance, break_symmetry="symmetry" not in board.without),
-        first_bound=lambda scope: pair_bound(instance),
+        first_bound=lambda scope: quick_bound(instance),
         neighbourhood=partial(neighbourhood, instance),
         costs=instance.costs,
         items=instance.movable,

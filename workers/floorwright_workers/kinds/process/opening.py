@@ -4,7 +4,7 @@ from floorwright.v1 import Floor, Layout, Problem, ProcessLayout
 from floorwright_workers.board import Board
 from floorwright_workers.budget import Budget
 from floorwright_workers.common import packing
-from floorwright_workers.kinds.process.bounds import pair_bound, plain_infeasibility
+from floorwright_workers.kinds.process.bounds import plain_infeasibility, quick_bound
 from floorwright_workers.kinds.process.finishing import Finisher
 from floorwright_workers.kinds.process.plant import Instance, prepare
 from floorwright_workers.kinds.process.search import Melts
@@ -16,7 +16,7 @@ _MENDING_WORK = 0.3
 
 
 def open_board(instance: Instance, start: Layout | None, board: Board) -> None:
-    board.raise_bound(instance.costs.bound(pair_bound(instance)))
+    board.raise_bound(instance.costs.bound(quick_bound(instance)))
     if not instance.movable:
         board.offer(to_layout(instance, instance.new_stance()))
     elif start is not None and not board.standing.incumbent:
