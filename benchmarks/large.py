@@ -1,4 +1,4 @@
-"""Solves large generated problems: time to the first layout, costs, and a worker's memory."""
+"""Each kind at its usual size and ten times that: time to a layout, costs, a worker's memory."""
 
 import argparse
 import math
@@ -9,15 +9,16 @@ import floorwright
 from benchmarks import service
 from floorwright.v1 import AisleLayout, EventType, Floor, Problem, SolveOptions
 
-_CASES = [
-    "equipment:1000",
-    "process:50",
-    "aisles:60",
-    "blocks:300",
-    "network:200",
-    "slots:500",
-    "simulated:120",
-]
+_USUAL = {
+    "equipment": 100,
+    "process": 20,
+    "aisles": 12,
+    "blocks": 30,
+    "network": 20,
+    "slots": 50,
+    "simulated": 12,
+}
+_CASES = [f"{kind}:{count * times}" for kind, count in _USUAL.items() for times in (1, 10)]
 
 
 def main() -> None:
@@ -34,10 +35,12 @@ def main() -> None:
             events = list(client.watch_job(job.id))
             first = next(one.result for one in events if one.type == EventType.EVENT_TYPE_INCUMBENT)
             last = client.wait_for_job(job.id)
+            cost = (
+                last.objective if floorwright.evaluate(problem, last.layout).feasible else math.inf
+            )
             print(
                 f"{case:<18}{first.seconds_to_best:>9.2f}{first.objective:>14.0f}"
-                f"{floorwright.evaluate(problem, last.layout).objective:>14.0f}"
-                f"{last.seconds:>7.1f}{service.peak_worker_megabytes():>6.0f}",
+                f"{cost:>14.0f}{last.seconds:>7.1f}{service.peak_worker_megabytes():>6.0f}",
                 *last.warnings,
                 flush=True,
             )
