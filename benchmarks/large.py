@@ -35,9 +35,7 @@ def main() -> None:
             events = list(client.watch_job(job.id))
             first = next(one.result for one in events if one.type == EventType.EVENT_TYPE_INCUMBENT)
             last = client.wait_for_job(job.id)
-            cost = (
-                last.objective if floorwright.evaluate(problem, last.layout).feasible else math.inf
-            )
+            cost = service.checked_cost(problem, last)
             print(
                 f"{case:<18}{first.seconds_to_best:>9.2f}{first.objective:>14.0f}"
                 f"{cost:>14.0f}{last.seconds:>7.1f}{service.peak_worker_megabytes():>6.0f}",

@@ -1,12 +1,13 @@
 """The embedded service as the benchmarks use it."""
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import psutil
 
-from floorwright import Client
+from floorwright import Client, evaluate
 from floorwright.v1 import Problem, Result, SolveOptions
 from floorwright_service.embedded import embedded_gateway
 
@@ -25,6 +26,14 @@ def solve_until(client: Client, problem: Problem, options: SolveOptions, cost: f
             client.cancel_job(job.id)
             break
     return client.wait_for_job(job.id)
+
+
+def checked_cost(problem: Problem, result: Result) -> float:
+    """By the checker, and infinite if infeasible. A simulated cost is the result's own estimate."""
+    verdict = evaluate(problem, result.layout)
+    if not verdict.feasible:
+        return math.inf
+    return verdict.objective if verdict.HasField("objective") else result.objective
 
 
 def peak_worker_megabytes() -> float:

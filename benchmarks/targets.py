@@ -14,7 +14,7 @@ from pathlib import Path
 
 import floorwright
 from benchmarks import service
-from floorwright.v1 import Problem, Result, SolveOptions, Status
+from floorwright.v1 import SolveOptions, Status
 
 
 def main() -> None:
@@ -60,7 +60,7 @@ def _holds(client: floorwright.Client, row: dict[str, str], arguments: argparse.
         )
         enough = float(row[arguments.until]) if arguments.until and not row["max_gap"] else -1.0
         result = service.solve_until(client, problem, options, enough)
-        costs.append(_checked_cost(problem, result))
+        costs.append(service.checked_cost(problem, result))
         gap = result.gap if result.HasField("gap") else math.inf
         gaps.append(0.0 if result.status == Status.STATUS_OPTIMAL else gap)
         bound = f"{result.bound:.8g}" if result.HasField("bound") else "-"
@@ -79,11 +79,6 @@ def _holds(client: floorwright.Client, row: dict[str, str], arguments: argparse.
     verdict = f"gap {gap:.1%}: {'holds' if holds else 'MISSED'}"
     print(f"{'':<34}{'median':>7}{cost:>15.2f}{cost / reference:>8.4f}  {verdict}", flush=True)
     return holds
-
-
-def _checked_cost(problem: Problem, result: Result) -> float:
-    verdict = floorwright.evaluate(problem, result.layout)
-    return verdict.objective if verdict.feasible else math.inf
 
 
 if __name__ == "__main__":
