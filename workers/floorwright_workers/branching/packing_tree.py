@@ -262,7 +262,7 @@ def _is_within(tree: SearchTree, depth: int, placed: int, threshold: float) -> b
     return True
 
 
-@inner
+@inline
 def _build(tree: SearchTree, depth: int, placed: int, axis: int) -> None:
     net, half, port = tree.net, tree.half[axis], tree.port[axis]
     network_simplex.clear(net)
@@ -270,9 +270,11 @@ def _build(tree: SearchTree, depth: int, placed: int, axis: int) -> None:
         if one >= 0:
             margin = half[one] if point < placed else -tree.reach
             add_point(net, tree.spot[depth, axis, one], margin, tree.floor[axis] - margin)
-    for row in range(tree.link_start[placed], tree.link_start[placed + 1]):
+    # Unsigned indices spare the test for wrap-around.
+    for row in range(np.uint64(tree.link_start[placed]), np.uint64(tree.link_start[placed + 1])):
         link = tree.link[row]
-        offset = port[link[0], link[1]] - port[link[3], link[4]]
+        offset = port[np.uint64(link[0]), np.uint64(link[1])]
+        offset -= port[np.uint64(link[3]), np.uint64(link[4])]
         add_abs_cost(net, link[0] + 1, link[2], offset, tree.link_weight[row])
     for rule in range(tree.rules.in_force[placed]):
         if alternatives_of(tree.rules, rule) == 1:

@@ -3,6 +3,8 @@
 It is bound to no slicing structure, so departments can fill the gaps between fixed boxes. A
 department keeps its area, so its half width determines its shape. It stays within its window, and
 the other rules of the site are part of the penalty.
+
+The moves are inlined, because a call would copy the whole state.
 """
 
 import math
@@ -10,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from floorwright_workers.jit.compiled import Flags, Floats, Singles, inline, inner, kernel, padded
+from floorwright_workers.jit.compiled import Flags, Floats, Singles, inline, kernel, padded
 from floorwright_workers.jit.rng import Rng, metropolis_threshold, new_rng, randint, uniform
 from floorwright_workers.kinds.blocks.encoding import Encoding
 from floorwright_workers.kinds.blocks.instance import Instance, centres
@@ -104,7 +106,7 @@ def sweep(
             _swap(state, temperature, one)
 
 
-@inner
+@inline
 def _displace(state: PenaltyState, temperature: float, one: int) -> None:
     """Tries other places and shapes for one department."""
     box, rng = state.box, state.rng
@@ -135,7 +137,7 @@ def _displace(state: PenaltyState, temperature: float, one: int) -> None:
     _place(state, one, x, y, half)
 
 
-@inner
+@inline
 def _swap(state: PenaltyState, temperature: float, one: int) -> None:
     """Tries to exchange places and proportions with a department nearby."""
     box = state.box

@@ -2,13 +2,15 @@
 
 A move lays out again only the subtree that it changes. A cell that is too narrow, that does not
 hold its fixed box, or that breaks a rule of the site, is allowed at a penalty, whose weight adapts.
+
+The moves are inlined, because a call would copy the whole state.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from floorwright_workers.jit.compiled import Flags, Floats, Ints, inline, inner, kernel
+from floorwright_workers.jit.compiled import Flags, Floats, Ints, inline, kernel
 from floorwright_workers.jit.rng import Rng, metropolis_threshold, randint, uniform
 from floorwright_workers.kinds.blocks.moves.cell_rules import (
     CellRules,
@@ -186,7 +188,7 @@ def _protrusion(start: float, size: float, own_start: float, own_size: float) ->
     return max(0.0, start - own_start) + max(0.0, own_start + own_size - start - size)
 
 
-@inner
+@inline
 def _commit(tree: SlicingTree, state: AnnealingState, count: int) -> None:
     totals, tree.counters[0] = state.totals, 0
     for index in range(count):
@@ -201,7 +203,7 @@ def _commit(tree: SlicingTree, state: AnnealingState, count: int) -> None:
                 state.best_box[row, column] = tree.box[row, column]
 
 
-@inner
+@inline
 def _propose(tree: SlicingTree, state: AnnealingState) -> int:
     """Makes a random move. Returns the top of what changed, or -1 if the move is impossible."""
     rng, nodes, draw = state.rng, len(tree.link) - 1, uniform(state.rng)
