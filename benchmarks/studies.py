@@ -41,12 +41,17 @@ def _trivial(gateway: Gateway, client: Client, runs: int) -> None:
     study = client.create_study(design)
     print(f"{study.run_count:,} runs are accepted in {time.monotonic() - began:.2f} s")
     own, counted = psutil.Process(gateway.process.pid), 0
+    (dispatcher,) = own.children()
+    spent = sum(dispatcher.cpu_times()[:2])
     for now in client.watch_study(study.id):
         if now.ended_run_count >= counted + runs // 10:
             rate = (now.ended_run_count - counted) / (time.monotonic() - began)
             sizes = (f"{one.memory_info().rss / 2**20:.0f} MB" for one in (own, *own.children()))
+            before, spent = spent, sum(dispatcher.cpu_times()[:2])
+            each = 1000 * (spent - before) / (now.ended_run_count - counted)
             print(
-                f"{now.ended_run_count:>7} runs: {rate:.1f} a second; gateway and dispatcher",
+                f"{now.ended_run_count:>7} runs: {rate:.1f} a second,",
+                f"{each:.2f} ms of the dispatcher each; gateway and dispatcher",
                 *sizes,
                 flush=True,
             )

@@ -41,6 +41,7 @@ class DispatchSettings:
     cpus: int
     most_cpus: int
     lease_seconds: float
+    coordinator_port: int
     log_format: str
 
 
@@ -58,9 +59,16 @@ class Settings:
     quota: Quota = field(default_factory=Quota)
     retention_seconds: float = 0.0  # 0 keeps everything
     lease_seconds: float = 10.0
+    coordinator_port: int = 0  # Workers connect to it. 0 takes a free one.
     log_format: str = "quiet"
 
     def for_dispatcher(self) -> DispatchSettings:
         return DispatchSettings(
-            self.store, self.ray, self.cpus, self.quota.cpus, self.lease_seconds, self.log_format
+            self.store,
+            self.ray,
+            self.cpus,
+            self.quota.cpus,
+            self.lease_seconds,
+            self.coordinator_port,
+            self.log_format,
         )

@@ -86,6 +86,24 @@ def run_at(design: StudyDesign, index: int) -> Run:
     return run
 
 
+def reseeded(design: StudyDesign, run: Run, index: int) -> Run | None:
+    """Returns the run at `index` if only its seed differs from `run`. They share the problem."""
+    seeds, is_given = len(design.seeds), run.row.index < _runs_of_given_problems(design)
+    if not (seeds and is_given and index // seeds == run.row.index // seeds):
+        return None
+    row, options = StudyRun(), SolveOptions()
+    row.CopyFrom(run.row)
+    options.CopyFrom(run.options)
+    row.index, row.seed = index, design.seeds[index % seeds]
+    options.seed = row.seed
+    return Run(row, run.problem, options, run.faults)
+
+
+def _runs_of_given_problems(design: StudyDesign) -> int:
+    """These come first. A generator makes another problem for each seed."""
+    return len(design.problems) * math.prod(extents(design)[1:])
+
+
 def run_with(design: StudyDesign, choices: Sequence[int]) -> Run:
     """Builds the run for an index into each of the `extents`."""
     source, *levels, turn = choices

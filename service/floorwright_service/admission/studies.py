@@ -4,7 +4,7 @@ import random
 from collections.abc import Iterator
 
 from floorwright.operations import validate_problem
-from floorwright.studies.design import Run, extents, run_at, run_with, validate_shape
+from floorwright.studies.design import Run, extents, reseeded, run_at, run_with, validate_shape
 from floorwright.v1 import StudyDesign
 from floorwright.validation.faults import Faults
 from floorwright_service.admission.jobs import Quota, validate_options
@@ -14,9 +14,12 @@ _COMBINATIONS_TRIED = 4
 _MOST_BAD_VALUES = 20
 
 
-def admitted_run(design: StudyDesign, index: int) -> Run:
-    """Builds a run, with the faults for which its job would have been refused."""
-    return _validated(run_at(design, index))
+def admitted_run(design: StudyDesign, index: int, earlier: Run | None = None) -> Run:
+    """Builds a run, with the faults for which its job would have been refused.
+
+    No seed is invalid, so a run that differs from an `earlier` one only in that needs no new check.
+    """
+    return (earlier and reseeded(design, earlier, index)) or _validated(run_at(design, index))
 
 
 def validate_study(design: StudyDesign, quota: Quota) -> Faults:

@@ -120,6 +120,10 @@ def count(text: str) -> int:
     return _whole_number(text, 0, 2**31 - 1)
 
 
+def port(text: str) -> int:
+    return _whole_number(text, 0, 2**16 - 1)
+
+
 def duration(text: str) -> float:
     if not (found := re.fullmatch(r"(\d{1,9}(?:\.\d+)?)([smhd]?)", text, re.ASCII)):
         raise argparse.ArgumentTypeError("must be a time such as 90s, 15m, 12h or 30d")

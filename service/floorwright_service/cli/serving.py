@@ -1,4 +1,4 @@
-"""The operator's commands: serve, keys and compile. They import the service only when they run."""
+"""The operator's commands: serve, node, keys and compile. They import late, when they run."""
 
 import json
 import logging
@@ -8,9 +8,10 @@ from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import closing, contextmanager
 from datetime import UTC, datetime
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from floorwright.errors import invalid_input
+from floorwright.errors import FloorwrightError, invalid_input
 from floorwright.validation.faults import Faults
 from floorwright_service import logs
 from floorwright_service.admission.jobs import Quota
@@ -32,6 +33,10 @@ def add_commands(commands: Any) -> None:
         "Each flag may also be given in the environment, as FLOORWRIGHT_MAX_CPUS for --max-cpus."
     )
     _add_serve(commands.add_parser("serve", help="run a gateway", epilog=epilog))
+    node = commands.add_parser("node", help="run a node of a Ray cluster")
+    node.add_argument("--ready-file", metavar="FILE", help="is made once the node is up")
+    node.add_argument("ray_flags", nargs="+", metavar="FLAG", help="of `ray start`, after --")
+    node.set_defaults(command=_node)
     verbs = commands.add_parser("keys", help="look after API keys").add_subparsers(
         required=True, metavar="VERB"
     )
@@ -58,6 +63,14 @@ def _add_serve(parser: ArgumentParser) -> None:
     flags.add_store(parser)
     setting(parser, "--ray", "ADDR", "a Ray cluster to join (default: start one)")
     setting(parser, "--cpus", "N", "of the local Ray (default: all)", 0, type=flags.count)
+    setting(
+        parser,
+        "--coordinator-port",
+        "PORT",
+        "to which Ray's workers connect (default: a free one)",
+        0,
+        type=flags.port,
+    )
     setting(parser, "--tls-cert", "FILE", "the gateway's certificate")
     setting(parser, "--tls-key", "FILE", "its private key")
     setting(parser, "--tls-client-ca", "FILE", "demand client certificates of this authority")
@@ -108,6 +121,7 @@ def _serve(arguments: Namespace) -> int:
         quota=Quota(arguments.max_queued, arguments.max_time_limit, arguments.max_cpus),
         retention_seconds=arguments.retention,
         lease_seconds=arguments.lease,
+        coordinator_port=arguments.coordinator_port,
         log_format=arguments.log_format,
     )
     logs.configure(settings.log_format)
@@ -122,6 +136,18 @@ def _announce(settings: Settings) -> None:
     if settings.metrics:
         _log.info("metrics on http://%s/metrics", settings.metrics)
     _log.info("listening on %s", settings.listen)
+
+
+def _node(arguments: Namespace) -> int:
+    from floorwright_workers.cluster.node import run_node
+
+    def on_ready() -> None:
+        if arguments.ready_file:
+            Path(arguments.ready_file).touch()
+
+    if not run_node(arguments.ray_flags, on_ready):
+        raise FloorwrightError("Ray's node has ended")
+    return DONE
 
 
 @contextmanager

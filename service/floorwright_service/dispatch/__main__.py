@@ -1,6 +1,7 @@
 """A dispatcher, as the gateway's supervisor starts it. It drains and ends when its input closes."""
 
 import asyncio
+import gc
 import json
 import os
 import signal
@@ -50,6 +51,12 @@ def main() -> None:
                     loop.call_soon_threadsafe(dispatcher.close)
                 ending.start()
 
+            try:
+                await dispatcher.listen()
+            except OSError as error:
+                reporter.send("failed", f"cannot listen for workers: {error.strerror}")
+                return
+            gc.freeze()  # Otherwise each full collection goes through all that is imported.
             threading.Thread(target=listen, daemon=True).start()
             await dispatcher.run()
 

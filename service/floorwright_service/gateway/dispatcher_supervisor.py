@@ -81,11 +81,11 @@ class DispatcherSupervisor:
             self.close()
         watchdog = asyncio.create_task(self._watch(child))
         while child.stdout and (line := await child.stdout.readline()).endswith(b"\n"):
-            word, *details = json.loads(line)
-            if word == "failed":
-                failure = details[0]
-            else:
-                self._hear(word, details)
+            for word, *details in json.loads(line):
+                if word == "failed":
+                    failure = details[0]
+                else:
+                    self._hear(word, details)
         self._heard = None
         self._metrics.note("cluster_cpus", 0)
         await child.wait()

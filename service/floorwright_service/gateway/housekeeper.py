@@ -19,7 +19,7 @@ _log = logging.getLogger(__name__)
 _ROUND_SECONDS = 1.0
 _SILENCE_SECONDS = 5.0  # The store counts as down after this long without an answer.
 _RETENTION_CHECK_SECONDS = 60.0
-_RENEWING_SECONDS = 2.0
+_RENEWING_SECONDS = 4.0
 
 # The gRPC health service that reports on each part alone.
 HEALTH_SERVICES = {"store": "floorwright.store", "ray": "floorwright.ray"}

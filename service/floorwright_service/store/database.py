@@ -3,16 +3,17 @@
 What the rest of the store may rely on, in both:
 
 - `reading` sees one consistent state and never waits for a writer.
+- `looking` is for a single query, and saves the round trips of a transaction.
 - `writing` is on disk when it ends. Until then, a row that it reads `with_for_update` stays put.
 - Of the transactions that name the same `lock`, in any process, one runs at a time.
 - Whatever keeps the database from answering is a StoreError, and leaves it as it was.
 """
 
+import re
 import shutil
 import sqlite3
 import threading
 import time
-import zlib
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
@@ -28,12 +29,9 @@ _TIMEOUT_SECONDS = 30
 # New work is refused this early, so that running jobs can still store their results.
 _RESERVED_BYTES = 32 * 2**20
 _FULL = "the store's disk is full; delete jobs or free some space"
-# A process that hangs within a transaction must not hold the others up for long.
-_POSTGRES = {
-    "connect_timeout": 5,
-    "tcp_user_timeout": 15_000,
-    "options": "-c idle_in_transaction_session_timeout=30s -c lock_timeout=40s",
-}
+_SEVERAL_HOSTS = re.compile(
+    r"(?P<before>postgres[^:]*://(?:.*@)?)(?P<hosts>[^/?@,]+(?:,[^/?@,]+)+)(?P<after>/[^@]*)"
+)
 
 
 class _Now(sa.sql.expression.FunctionElement[float]):
@@ -66,18 +64,26 @@ class Database:
         self._write_lock: AbstractContextManager[Any] = nullcontext()
         if self._file:
             arguments = {"timeout": _TIMEOUT_SECONDS}
-            self._reader = self._writer = sa.create_engine(parsed, connect_args=arguments, **shared)
+            self._writer = sa.create_engine(parsed, connect_args=arguments, **shared)
+            self._reader = self._looker = self._writer
             sa.event.listen(self._writer, "connect", _configure_sqlite)
             # SQLite lets waiting writers poll; a lock in this process queues them without delay.
             self._write_lock = threading.Lock()
         else:
-            shared["connect_args"] = {k: v for k, v in _POSTGRES.items() if k not in parsed.query}
-            self._reader = sa.create_engine(parsed, isolation_level="REPEATABLE READ", **shared)
-            self._writer = sa.create_engine(parsed, isolation_level="READ COMMITTED", **shared)
+            from floorwright_service.store import postgres  # Its driver is slow to import.
+
+            # They share one pool, so that all connections are dropped once one has gone bad.
+            self._writer = postgres.new_engine(parsed, **shared)
+            self._reader = self._writer.execution_options(isolation_level="REPEATABLE READ")
+            self._looker = self._writer.execution_options(isolation_level="AUTOCOMMIT")
 
     def close(self) -> None:
-        self._reader.dispose()
         self._writer.dispose()
+
+    @contextmanager
+    def looking(self) -> Iterator[sa.Connection]:
+        with _translating(), self._looker.connect() as connection:
+            yield connection
 
     @contextmanager
     def reading(self) -> Iterator[sa.Connection]:
@@ -87,14 +93,16 @@ class Database:
             yield connection
 
     @contextmanager
-    def writing(self, lock: str = "") -> Iterator[sa.Connection]:
+    def writing(self, lock: str = "", *, may_be_long: bool = False) -> Iterator[sa.Connection]:
         with _translating(), self._write_lock, self._writer.begin() as connection:
             if self._file:
                 connection.exec_driver_sql("BEGIN IMMEDIATE")
-            elif lock:
-                key = zlib.crc32(f"floorwright {lock}".encode())
-                connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({key})")
-            yield connection
+                yield connection
+            else:
+                from floorwright_service.store import postgres
+
+                with postgres.writing(connection, lock, may_be_long):
+                    yield connection
 
     def require_room(self) -> None:
         if self._file and shutil.disk_usage(self._file.absolute().parent).free < _RESERVED_BYTES:
@@ -110,7 +118,7 @@ class Database:
         folder = str(Path(__file__).with_name("migrations"))
         config.set_main_option("script_location", folder.replace("%", "%%"))
         try:
-            with self.writing("migration") as connection:
+            with self.writing("migration", may_be_long=True) as connection:
                 config.attributes["connection"] = connection
                 alembic.command.upgrade(config, "head")
         except (StoreError, sa.exc.DBAPIError) as error:
@@ -140,7 +148,7 @@ def _translating() -> Iterator[None]:
 def _parsed(url: str) -> sa.URL:
     advice = "give sqlite:///PATH or postgresql://USER@HOST/DATABASE"
     try:
-        parsed = sa.make_url(url) if "://" in url else sa.URL.create("sqlite", database=url)
+        parsed = _with_hosts(url) if "://" in url else sa.URL.create("sqlite", database=url)
     except (sa.exc.ArgumentError, ValueError):
         raise invalid_input("--store", f"is not a URL; {advice}") from None
     if parsed.drivername in ("postgres", "postgresql", "postgresql+psycopg"):
@@ -148,6 +156,18 @@ def _parsed(url: str) -> sa.URL:
     if parsed.drivername != "sqlite" or parsed.database in (None, "", ":memory:"):
         raise invalid_input("--store", f"names no database that is supported; {advice}")
     return parsed
+
+
+def _with_hosts(url: str) -> sa.URL:
+    """Also reads PostgreSQL's form for several servers, `//USER@HOST:PORT,HOST:PORT/DATABASE`."""
+    if not (found := _SEVERAL_HOSTS.fullmatch(url)):
+        return sa.make_url(url)
+    servers = [sa.make_url(f"postgresql://{one}") for one in found["hosts"].split(",")]
+    query = {
+        "host": ",".join(one.host or "" for one in servers),
+        "port": ",".join(str(one.port or "") for one in servers),
+    }
+    return sa.make_url(found["before"] + found["after"]).update_query_dict(query)
 
 
 def _configure_sqlite(connection: sqlite3.Connection, _: object) -> None:

@@ -8,7 +8,8 @@ import sqlalchemy as sa
 from floorwright.errors import ServiceError
 from floorwright.v1 import Job, JobEvent, Problem, SolveOptions
 from floorwright_service.store.database import NOW, Database
-from floorwright_service.store.rows import cancel_job, insert_job, load_job, to_job
+from floorwright_service.store.job_changes import cancel_jobs
+from floorwright_service.store.rows import insert_job, job_columns, load_job, to_job
 from floorwright_service.store.schema import events, jobs, labels
 from floorwright_service.store.submissions import (
     OPEN_STATES,
@@ -49,7 +50,8 @@ class JobRepository:
             if earlier := admit(connection, jobs, submission, content, *queued):
                 return load_job(connection, earlier)
             self._database.require_room()
-            row = insert_job(connection, submission, problem, options, content)
+            columns = job_columns(submission, problem, options, content)
+            row = insert_job(connection, columns, problem, options)
             for label in submission.labels.items():
                 connection.execute(labels.insert(), {"job": row.number, "digest": digest(*label)})
             return to_job(row)
@@ -62,11 +64,12 @@ class JobRepository:
     def get_many(self, wanted: Collection[tuple[str, str]]) -> dict[tuple[str, str], Job]:
         """Looks jobs up by tenant and id, and leaves out those that do not exist."""
         ids, found = [name for _, name in wanted if is_id(name)], {}
-        with self._database.reading() as connection:
-            for row in connection.execute(_WITH_LAYOUTS, {"ids": ids}):
-                job = found[row.tenant, row.id] = to_job(row)
-                if row.layout is not None:
-                    job.result.layout.MergeFromString(row.layout)
+        with self._database.looking() as connection:
+            rows = connection.execute(_WITH_LAYOUTS, {"ids": ids}).all()
+        for row in rows:
+            job = found[row.tenant, row.id] = to_job(row)
+            if row.layout is not None:
+                job.result.layout.MergeFromString(row.layout)
         return found
 
     def page(
@@ -108,8 +111,8 @@ class JobRepository:
 
     def cancel(self, tenant: str, job_id: str) -> Job:
         with self._database.writing() as connection:
-            row = find(connection, jobs, tenant, job_id, lock=True)
-            return load_job(connection, cancel_job(connection, row))
+            cancel_jobs(connection, [find(connection, jobs, tenant, job_id, lock=True)])
+            return load_job(connection, find(connection, jobs, tenant, job_id))
 
     def delete(self, tenant: str, job_id: str) -> None:
         with self._database.writing() as connection:

@@ -59,7 +59,7 @@ class Keys:
 
     def tenant_of(self, key: str) -> str | None:
         """Once a key has been made, even if it was revoked since, only a valid key has a tenant."""
-        with self._database.reading() as connection:
+        with self._database.looking() as connection:
             if found := _KEY.fullmatch(key):
                 row = connection.execute(keys.select().where(keys.c.id == found[1])).first()
                 is_valid = row and not row.revoked and hmac.compare_digest(row.digest, _digest(key))

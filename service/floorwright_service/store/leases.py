@@ -1,23 +1,25 @@
 """What a dispatcher does with the jobs that it has claimed: record their progress, and let them go.
 
-A claim lasts as long as its lease is renewed. Each claim of a job has a higher fencing token than
-the one before. Every write names its token, so an owner that was given up for dead cannot write.
+A claim lasts as long as its lease is renewed. Every write names its claim, by a fencing token and
+the time at which it was made, so an owner that was given up for dead cannot write.
 """
 
-from collections.abc import Collection, Iterable
-from dataclasses import dataclass, field
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
 
 import sqlalchemy as sa
 
 from floorwright.v1 import EventType, JobState, Result
 from floorwright.validation.faults import printable
 from floorwright_service.store.database import NOW, Database
-from floorwright_service.store.rows import UPDATE_JOB, append_event, end_job
+from floorwright_service.store.job_changes import JobChange, store_changes
 from floorwright_service.store.schema import jobs, tenants
 from floorwright_service.store.submissions import QUEUED, RUNNING, Row
 
 MAX_FAILURES = 5
 _DECAY_SECONDS = 600.0
+_MOST_AT_ONCE = 20_000  # A statement takes only so many parameters.
 
 
 def decayed_usage() -> sa.ColumnElement[float]:
@@ -25,32 +27,52 @@ def decayed_usage() -> sa.ColumnElement[float]:
     return tenants.c.cpu_seconds / (1 + (NOW - tenants.c.counted) / _DECAY_SECONDS)
 
 
-_HELD = (
-    jobs.select()
-    .with_for_update()
-    .where(
-        jobs.c.id == sa.bindparam("job_id"),
-        jobs.c.claims == sa.bindparam("claim"),
-        jobs.c.state == RUNNING,
-    )
+_AMONG = jobs.c.number.in_(sa.bindparam("numbers", expanding=True))
+_CLAIM = jobs.c.number, jobs.c.state, jobs.c.claims, jobs.c.claimed
+# Whoever locks several jobs does so in this order.
+_LOCK_JOBS = jobs.select().where(_AMONG).order_by(jobs.c.number).with_for_update()
+_LOCK_CLAIMS = _LOCK_JOBS.with_only_columns(*_CLAIM)
+_RENEW = jobs.update().where(_AMONG).values(lease_ends=NOW + sa.bindparam("seconds", 0.0))
+_CANCELLED = sa.select(jobs.c.id).where(
+    jobs.c.state == RUNNING, jobs.c.cancel_requested, jobs.c.owner == sa.bindparam("owner")
 )
-_USED = sa.bindparam("cpus", type_=sa.Double) * (NOW - sa.bindparam("since", type_=sa.Double))
+_CLOCK = sa.select(NOW)
 _CHARGE = (
     tenants.update()
     .where(tenants.c.name == sa.bindparam("tenant"))
-    .values(cpu_seconds=decayed_usage() + _USED, counted=NOW)
+    .values(cpu_seconds=decayed_usage() + sa.bindparam("used", type_=sa.Double), counted=NOW)
 )
 
 
-@dataclass(frozen=True)
-class Claim:
+class Claim(NamedTuple):
     job_id: str
+    number: int  # of the job's row
     fencing_token: int
-    tenant: str = field(default="", compare=False)
+    claimed: float  # A claim that was handed back unused leaves its token to the next.
+    tenant: str
+
+    def holds(self, row: Row) -> bool:
+        return (row.state, row.claims, row.claimed) == (RUNNING, self.fencing_token, self.claimed)
 
 
-class ClaimLostError(Exception):
-    """The job has passed to another owner, or has ended."""
+class Ending(NamedTuple):
+    state: JobState.ValueType
+    result: Result
+    error: str = ""
+
+
+class Update(NamedTuple):
+    """What an owner writes about one job. Its parts take effect in this order."""
+
+    claim: Claim
+    events: Sequence[tuple[EventType.ValueType, Result]] = ()
+    seconds: float | None = None  # the solving time that is used up
+    warnings: Sequence[str] = ()  # They are stored with `seconds`.
+    cpus: int | None = None  # The job takes over the CPUs of its batch.
+    ending: Ending | None = None
+    # The job goes back into the queue. Unless this is empty, it is a failure and counts as such.
+    release: str | None = None
+    is_handed_back: bool = False  # The job goes back into the queue as if it had never left it.
 
 
 class Leases:
@@ -58,52 +80,42 @@ class Leases:
         self._database, self._seconds = database, seconds
 
     def renew(self, claims: Collection[Claim]) -> set[Claim]:
-        """Extends the leases, and returns the claims whose work should stop: cancelled, or lost."""
-        pairs = [(claim.job_id, claim.fencing_token) for claim in claims]
-        held = jobs.c.state == RUNNING, sa.tuple_(jobs.c.id, jobs.c.claims).in_(pairs)
-        query = sa.select(jobs.c.number, jobs.c.id, jobs.c.claims, jobs.c.cancel_requested).where(
-            *held
-        )
-        with self._database.writing() as connection:
-            # Whoever locks several jobs does so in this order.
-            rows = connection.execute(query.order_by(jobs.c.number).with_for_update()).all()
-            own = jobs.update().where(jobs.c.number.in_([row.number for row in rows]))
-            connection.execute(own.values(lease_ends=NOW + self._seconds))
-        return set(claims) - {Claim(row.id, row.claims) for row in rows if not row.cancel_requested}
+        """Extends the leases, and returns the claims that are lost."""
+        lost, ordered = set(claims), sorted(claims, key=lambda claim: claim.number)
+        for first in range(0, len(ordered), _MOST_AT_ONCE):
+            some = ordered[first : first + _MOST_AT_ONCE]
+            with self._database.writing() as connection:
+                found = connection.execute(_LOCK_CLAIMS, {"numbers": [one.number for one in some]})
+                rows = {row.number: row for row in found}
+                held = [one for one in some if one.number in rows and one.holds(rows[one.number])]
+                numbers = [one.number for one in held]
+                connection.execute(_RENEW, {"numbers": numbers, "seconds": self._seconds})
+            lost.difference_update(held)
+        return lost
 
-    def record(self, claim: Claim, events: Iterable[tuple[EventType.ValueType, Result]]) -> None:
-        with self._database.writing() as connection:
-            _record(connection, _row(connection, claim), events)
+    def cancelled(self, owner: str) -> list[str]:
+        """Returns the ids of the owner's jobs that it should end."""
+        with self._database.looking() as connection:
+            return list(connection.scalars(_CANCELLED, {"owner": owner}))
 
-    def checkpoint(self, claim: Claim, seconds: float, warnings: Iterable[str] = ()) -> None:
-        """Stores how much solving time is used up, and adds warnings to the job's result."""
+    def write(self, updates: Sequence[Update]) -> set[Claim]:
+        """Stores all in one transaction. Returns the lost claims, whose updates are left out."""
+        lost, changes = set(), dict[int, JobChange]()
         with self._database.writing() as connection:
-            row = _row(connection, claim)
-            result = Result.FromString(row.summary or b"")
-            result.seconds = seconds
-            _store_summary(connection, row, result, warnings)
-
-    def finish(
-        self,
-        claim: Claim,
-        state: JobState.ValueType,
-        result: Result,
-        error: str = "",
-        events: Iterable[tuple[EventType.ValueType, Result]] = (),
-    ) -> None:
-        with self._database.writing() as connection:
-            row = _record(connection, _row(connection, claim), events)
-            append_event(
-                connection, row, EventType.EVENT_TYPE_ENDED, state, result, error=printable(error)
-            )
-            _charge(connection, row)
-
-    def release(self, claim: Claim, failure: str = "") -> None:
-        """Puts the job back into the queue. A `failure` counts against its retries."""
-        with self._database.writing() as connection:
-            row = _row(connection, claim)
-            _requeue(connection, row, failure)
-            _charge(connection, row)
+            numbers = list({update.claim.number for update in updates})
+            rows = {row.number: row for row in connection.execute(_LOCK_JOBS, {"numbers": numbers})}
+            for update in updates:
+                row = rows.get(update.claim.number)
+                if row is None or not update.claim.holds(row):
+                    lost.add(update.claim)
+                    continue
+                if row.number not in changes:
+                    changes[row.number] = JobChange(connection, row)
+                if changes[row.number].columns["state"] == RUNNING:
+                    _apply(update, changes[row.number])
+            store_changes(connection, changes.values())
+            _charge(connection, changes.values())
+        return lost
 
     def recover(self, dead_owner: str = "") -> list[str]:
         """Requeues the jobs whose owners are silent or known to be dead. Returns their ids."""
@@ -112,52 +124,65 @@ class Leases:
         reason = "Ray or its dispatcher died" if dead_owner else "its gateway stopped answering"
         with self._database.writing() as connection:
             rows = connection.execute(query.with_for_update(skip_locked=True)).all()
-            for row in rows:
-                _requeue(connection, row, reason)
+            changes = [JobChange(connection, row) for row in rows]
+            for change in changes:
+                _requeue(change, reason)
+            store_changes(connection, changes)
         return [row.id for row in rows]
 
 
-def _row(connection: sa.Connection, claim: Claim) -> Row:
-    if row := connection.execute(
-        _HELD, {"job_id": claim.job_id, "claim": claim.fencing_token}
-    ).first():
-        return row
-    raise ClaimLostError(claim.job_id)
+def _apply(update: Update, change: JobChange) -> None:
+    for event_type, result in update.events:
+        change.append_event(event_type, RUNNING, result)
+    if update.seconds is not None:
+        summary = change.summary()
+        summary.seconds = update.seconds
+        change.set_summary(summary, update.warnings)
+    if update.cpus is not None:
+        change.columns["cpus"] = update.cpus
+    if update.ending:
+        state, result, error = update.ending
+        change.columns["error"] = printable(error)
+        change.append_event(EventType.EVENT_TYPE_ENDED, state, result)
+    elif update.release is not None:
+        _requeue(change, update.release)
+    elif update.is_handed_back:
+        _hand_back(change)
 
 
-def _record(
-    connection: sa.Connection, row: Row, events: Iterable[tuple[EventType.ValueType, Result]]
-) -> Row:
-    for event_type, result in events:
-        row = append_event(connection, row, event_type, RUNNING, result)
-    return row
+def _charge(connection: sa.Connection, changes: Collection[JobChange]) -> None:
+    """Adds the CPU time of the jobs that are let go to the usage of their tenants."""
+    gone = [one.columns for one in changes if one.columns["state"] != RUNNING]
+    if gone := [row for row in gone if row["cpus"]]:
+        now, used = connection.execute(_CLOCK).scalar_one(), defaultdict[str, float](float)
+        for row in gone:
+            used[row["tenant"]] += row["cpus"] * (now - row["claimed"])
+        connection.execute(_CHARGE, [{"tenant": one, "used": used[one]} for one in sorted(used)])
 
 
-def _store_summary(
-    connection: sa.Connection, row: Row, result: Result, warnings: Iterable[str]
-) -> Row:
-    result.warnings[:] = dict.fromkeys([*result.warnings, *warnings])
-    values = {"job": row.number, "summary": result.SerializeToString()}
-    return connection.execute(UPDATE_JOB, values).one()
-
-
-def _charge(connection: sa.Connection, row: Row) -> None:
-    connection.execute(_CHARGE, {"tenant": row.tenant, "cpus": row.cpus, "since": row.claimed})
-
-
-def _requeue(connection: sa.Connection, row: Row, failure: str) -> None:
-    failures = row.failures + bool(failure)
-    if row.cancel_requested:
-        end_job(connection, row)
-    elif failures >= MAX_FAILURES:
-        end_job(connection, row, printable(f"given up after {failures} attempts: {failure}"))
+def _requeue(change: JobChange, failure: str) -> None:
+    columns = change.columns
+    if columns["cancel_requested"]:
+        change.end()
+    elif (failures := columns["failures"] + bool(failure)) >= MAX_FAILURES:
+        change.end(printable(f"given up after {failures} attempts: {failure}"))
     else:
-        if failure and row.summary is not None:
-            result = Result.FromString(row.summary)
+        if failure and columns["summary"] is not None:
+            result = change.summary()
             if not result.HasField("objective"):
                 result.seconds = 0  # The time brought nothing to resume from, so it is given back.
             warning = printable(f"the job was interrupted: {failure.splitlines()[0]}")
-            row = _store_summary(connection, row, result, [warning])
-        append_event(
-            connection, row, EventType.EVENT_TYPE_QUEUED, QUEUED, failures=failures, lease_ends=None
-        )
+            change.set_summary(result, [warning])
+        columns["failures"] = failures
+        change.append_event(EventType.EVENT_TYPE_QUEUED, QUEUED)
+
+
+def _hand_back(change: JobChange) -> None:
+    columns = change.columns
+    columns["cpus"], columns["claims"] = 0, columns["claims"] - 1
+    if not columns["claims"]:
+        columns["started"] = None
+    if columns["cancel_requested"]:
+        change.end()
+    else:
+        columns["state"], columns["lease_ends"] = QUEUED, None

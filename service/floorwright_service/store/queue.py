@@ -1,29 +1,36 @@
-"""Finds the work whose turn it is, and claims it."""
+"""Finds the work whose turn it is, and claims it.
 
-import logging
+Short runs of a study are claimed in *batches*, whose runs take turns on the same CPUs. In the store
+the last run of a batch holds those CPUs, and the others hold none.
+"""
+
 import time
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
-from floorwright.studies.design import Run
-from floorwright.v1 import Job, Problem, SolveOptions, StudyDesign, StudyRun
-from floorwright.validation.faults import Faults, printable
+from floorwright.v1 import Job
 from floorwright_service.store.database import NOW, Database, StoreError
 from floorwright_service.store.fair_share import Load
 from floorwright_service.store.leases import Claim, decayed_usage
-from floorwright_service.store.rows import UPDATE_JOB, end_job, insert_job, load_job, to_job
+from floorwright_service.store.rows import load_job
 from floorwright_service.store.schema import jobs, studies, tenants
-from floorwright_service.store.studies import END_STUDIES, load_design
-from floorwright_service.store.submissions import OPEN_STATES, QUEUED, RUNNING, Row, Submission
-
-_log = logging.getLogger(__name__)
+from floorwright_service.store.studies import END_STUDIES
+from floorwright_service.store.study_runs import (
+    Expand,
+    NewRun,
+    RunMaker,
+    insert_invalid_run,
+    insert_runs,
+    run_columns,
+)
+from floorwright_service.store.submissions import OPEN_STATES, QUEUED, RUNNING, Row
 
 _ROUND_SECONDS = 0.1  # After this long, a round of claims lets others write.
-_KEPT_DESIGNS = 8
 
 _IS_RUN = jobs.c.study.is_not(None)
 _IN_FLIGHT = (
@@ -36,27 +43,29 @@ _HAS_RUNS_LEFT = (
     ~studies.c.cancel_requested,
     studies.c.next_run < studies.c.runs,
 )
-_OPEN_STUDIES = (
-    studies.select().where(*_HAS_RUNS_LEFT).order_by(studies.c.priority.desc(), studies.c.served)
-)
+_OPEN_STUDIES = studies.select().where(*_HAS_RUNS_LEFT).order_by(studies.c.served)
 _FIRST_QUEUED = (
-    jobs.select()
-    .where(jobs.c.state == QUEUED, jobs.c.tenant == sa.bindparam("tenant"))
-    .order_by(_IS_RUN, jobs.c.priority.desc(), jobs.c.number)
-    .limit(1)
+    sa.select(jobs.c.number, jobs.c.wanted_cpus)
+    .where(
+        jobs.c.state == QUEUED,
+        jobs.c.tenant == sa.bindparam("tenant"),
+        sa.bindparam("is_run", type_=sa.Boolean) == _IS_RUN,
+    )
+    .order_by(jobs.c.priority.desc(), jobs.c.number)
+    .limit(sa.bindparam("most", type_=sa.Integer))
 )
 _ADVANCE = (
     studies.update()
     .where(studies.c.number == sa.bindparam("study"))
     .values(state=RUNNING, served=NOW, started=sa.func.coalesce(studies.c.started, NOW))
 )
-_TAKE = UPDATE_JOB.where(jobs.c.state == QUEUED).values(
-    state=RUNNING,
-    claims=jobs.c.claims + 1,
-    claimed=NOW,
-    lease_ends=NOW + sa.bindparam("seconds", type_=sa.Double),
-    started=sa.func.coalesce(jobs.c.started, NOW),
+_TAKE = (
+    jobs.update()
+    .where(jobs.c.number == sa.bindparam("job"), jobs.c.state == QUEUED)
+    .values(claims=jobs.c.claims + 1, started=sa.func.coalesce(jobs.c.started, NOW))
+    .returning(jobs)
 )
+_USAGE, _CLOCK = sa.select(tenants.c.name, decayed_usage()), sa.select(NOW)
 
 
 @dataclass(frozen=True)
@@ -67,153 +76,186 @@ class Capacity:
     cluster: str
     cpus: int
     most_for_a_job: int = 0  # 0 is no limit
+    batch_sizes: Mapping[str, int] = field(default_factory=dict)  # by a study's id; otherwise 1
 
 
 class Claimed(NamedTuple):
     claim: Claim
     job: Job  # It has its problem and its best result so far.
+
+
+class Grant(NamedTuple):
+    """CPUs for one job, or for a batch of runs."""
+
+    jobs: list[Claimed]
     cpus: int
 
 
 class Round(NamedTuple):
-    claimed: list[Claimed]
+    grants: list[Grant]
     load: Load  # This includes the new claims.
     wanted: int = 0  # The CPUs that others should give up for a single job that waits.
     has_more: bool = False
 
 
 class Queue:
-    def __init__(
-        self, database: Database, lease_seconds: float, expand: Callable[[StudyDesign, int], Run]
-    ) -> None:
-        self._database, self._seconds, self._expand = database, lease_seconds, expand
-        self._designs: dict[int, tuple[StudyDesign, Run]] = {}  # Each has its latest run.
+    def __init__(self, database: Database, lease_seconds: float, expand: Expand) -> None:
+        self._database, self._seconds, self._maker = database, lease_seconds, RunMaker(expand)
 
     def claim(self, capacity: Capacity) -> Round:
-        claimed, deadline = list[Claimed](), time.monotonic() + _ROUND_SECONDS
         with self._database.writing("claims") as connection:
             connection.execute(END_STUDIES)
-            while True:
-                load, outcome = self._next(connection, capacity)
-                if isinstance(outcome, int):
-                    return Round(claimed, load, outcome)
-                claimed += [outcome] if outcome else []
-                is_full = outcome is not None and outcome.cpus >= load.free
-                if is_full or time.monotonic() > deadline:
-                    return Round(claimed, load, has_more=not is_full)
+            open_studies = list[Row]()
+            with suppress(StoreError):  # The last room on a disk is for results, not for more runs.
+                self._database.require_room()
+                open_studies += connection.execute(_OPEN_STUDIES)
+            return _Claiming(connection, capacity, open_studies, self._maker, self._seconds).run()
 
     def demand(self, cluster: str) -> int:
         """The CPUs that all work could use at once. A job that names no number counts as one."""
         wanted_cpus = sa.case((jobs.c.wanted_cpus > 0, jobs.c.wanted_cpus), else_=1)
-        own = (jobs.c.state == QUEUED) | ((jobs.c.state == RUNNING) & (jobs.c.cluster == cluster))
+        is_running = (jobs.c.state == RUNNING) & (jobs.c.cluster == cluster) & (jobs.c.cpus > 0)
+        own = (jobs.c.state == QUEUED) | is_running
         left = sa.cast(studies.c.runs - studies.c.next_run, sa.BigInteger) * studies.c.wanted_cpus
         with self._database.reading() as connection:
             in_flight = connection.scalar(sa.select(sa.func.sum(wanted_cpus)).where(own))
             unstarted = connection.scalar(sa.select(sa.func.sum(left)).where(*_HAS_RUNS_LEFT))
         return int(in_flight or 0) + int(unstarted or 0)
 
-    def _next(
-        self, connection: sa.Connection, capacity: Capacity
-    ) -> tuple[Load, Claimed | int | None]:
-        """Tries one claim, and returns the load before it with the outcome.
 
-        The outcome is the claim, or None to be asked again, or else the CPUs to be freed.
-        """
-        load = Load(capacity.cpus, capacity.most_for_a_job)
-        for tenant, state, is_run, cluster, cpus in connection.execute(_IN_FLIGHT):
-            if state == QUEUED:
-                load.waiting.add((tenant, bool(is_run)))
-            elif cluster == capacity.cluster:
-                (load.in_runs if is_run else load.in_jobs)[tenant] += cpus
-        queued, open_studies = set(load.waiting), list[Row]()
-        with suppress(StoreError):  # The last room on a disk is for results, not for further runs.
-            self._database.require_room()
-            open_studies += connection.execute(_OPEN_STUDIES).all()
-        load.waiting |= {(study.tenant, True) for study in open_studies}
-        if not load.waiting or not load.cpus:
-            return load, 0
-        tenant, is_run = load.turn(_usage(connection, load.active_tenants))
-        if (tenant, is_run) not in queued:
-            study = next(one for one in open_studies if one.tenant == tenant)
-            return load, self._start_run(connection, study, capacity, load) if load.free > 0 else 0
-        row = connection.execute(_FIRST_QUEUED, {"tenant": tenant}).first()
-        if row is None:
-            return load, None
-        cpus, wanted = load.grant(row.wanted_cpus), load.to_be_freed(tenant, row.wanted_cpus)
-        if load.free < (cpus if is_run else 1) or (wanted and not is_run):
-            return load, 0 if is_run else wanted
-        return load, self._take(connection, row, capacity, min(cpus, load.free))
+@dataclass
+class _OpenStudy:
+    row: Row
+    next_run: int
+    new_runs: list[NewRun] = field(default_factory=list)
+    grants: list[Grant] = field(default_factory=list)  # for each of the new runs
 
-    def _next_run(self, connection: sa.Connection, study: Row) -> Run:
-        design, run = self._designs.pop(study.number, None) or (
-            load_design(connection, study.number),
-            None,
-        )
-        if run is None or run.row.index != study.next_run:
-            try:
-                run = self._expand(design, study.next_run)
-            except Exception as error:  # Otherwise this run would block the queue for ever.
-                _log.exception("a run could not be made")
-                row = StudyRun(
-                    index=study.next_run, values=[one.values[0] for one in design.factors]
-                )
-                run = Run(row, Problem(), SolveOptions(), Faults())
-                run.faults.add("internal error", type(error).__name__)
-        self._designs = dict(list(self._designs.items())[1 - _KEPT_DESIGNS :])
-        self._designs[study.number] = design, run
-        return run
 
-    def _start_run(
-        self, connection: sa.Connection, study: Row, capacity: Capacity, load: Load
-    ) -> Claimed | int | None:
-        """Its job and the study's advance are one transaction, so no run is repeated or dropped."""
-        run = self._next_run(connection, study)
-        cpus = load.grant(run.options.cpus)
-        if load.free < cpus and not run.faults.found:  # It waits, so that runs are comparable.
-            return 0
-        connection.execute(_ADVANCE, {"study": study.number, "next_run": study.next_run + 1})
-        row = insert_job(
-            connection,
-            Submission(study.tenant, priority=study.priority),
-            run.problem,
-            run.options,
-            study_id=study.id,
-            study=study.number,
-            run=study.next_run,
-            study_row=run.row.SerializeToString(),
-        )
-        if run.faults.found:
-            faults = (f"{one.field}: {one.description}" for one in run.faults.found[:5])
-            end_job(connection, row, printable("; ".join(faults)))
-            return None
-        return self._take(connection, row, capacity, cpus, run)
+class _Claiming:
+    """One round. It reads the load once, and keeps it up to date with what it claims."""
 
-    def _take(
+    def __init__(
         self,
         connection: sa.Connection,
-        row: Row,
         capacity: Capacity,
-        cpus: int,
-        run: Run | None = None,
-    ) -> Claimed | None:
-        """Returns None if the job was cancelled meanwhile."""
-        terms = {"owner": capacity.owner, "cluster": capacity.cluster, "cpus": cpus}
-        taken = connection.execute(
-            _TAKE, terms | {"job": row.number, "seconds": self._seconds}
-        ).first()
-        if taken is None:
+        open_studies: list[Row],
+        maker: RunMaker,
+        lease_seconds: float,
+    ) -> None:
+        self._connection, self._capacity, self._maker = connection, capacity, maker
+        self._lease_seconds, self._deadline = lease_seconds, time.monotonic() + _ROUND_SECONDS
+        self._load = load = Load(capacity.cpus, capacity.most_for_a_job)
+        # The first few queued jobs, or runs, of each tenant. They are read when their turn comes.
+        self._queued: dict[tuple[str, bool], deque[Row]] = {}
+        for tenant, state, is_run, cluster, cpus in connection.execute(_IN_FLIGHT):
+            if state == QUEUED:
+                self._queued[tenant, bool(is_run)] = deque()
+            elif cluster == capacity.cluster:
+                (load.in_runs if is_run else load.in_jobs)[tenant] += cpus
+        # The one that was served last comes last.
+        self._studies = [_OpenStudy(row, row.next_run) for row in open_studies]
+        self._grants: list[Grant] = []
+        self._terms: dict[str, Any] = {}
+
+    def run(self) -> Round:
+        load, usage, wanted = self._load, dict[str, float](), None
+        while True:
+            unfinished = (one.row for one in self._studies if one.next_run < one.row.runs)
+            load.waiting = {*self._queued, *((row.tenant, True) for row in unfinished)}
+            if not (load.waiting and load.cpus):
+                wanted = 0
+            if wanted is not None or (self._terms and time.monotonic() > self._deadline):
+                break
+            if load.active_tenants > 1 and not usage:
+                usage = {one[0]: one[1] for one in self._connection.execute(_USAGE)}
+            turn = load.turn(usage)
+            wanted = self._take_queued(*turn) if turn in self._queued else self._start_runs(turn[0])
+        self._store_new_runs()
+        return Round(self._grants, load, wanted or 0, has_more=wanted is None)
+
+    def _take_queued(self, tenant: str, is_run: bool) -> int | None:
+        """Returns None if the round may go on, or else the CPUs that others should give up."""
+        load, rows = self._load, self._queued[tenant, is_run]
+        if not rows:
+            asked = {"tenant": tenant, "is_run": is_run, "most": max(0, load.free) + 1}
+            rows += self._connection.execute(_FIRST_QUEUED, asked)
+        if not rows:
+            del self._queued[tenant, is_run]
             return None
-        job = to_job(taken) if run else load_job(connection, taken, include_problem=True)
-        if run:
-            job.problem.CopyFrom(run.problem)
-            job.options.CopyFrom(run.options)
-        return Claimed(Claim(taken.id, taken.claims, taken.tenant), job, cpus)
+        number, wanted_cpus = rows[0]
+        cpus, wanted = load.grant(wanted_cpus), load.to_be_freed(tenant, wanted_cpus)
+        if load.free < (cpus if is_run else 1) or (wanted and not is_run):
+            return 0 if is_run else wanted
+        rows.popleft()
+        cpus = min(cpus, load.free)
+        terms = self._claim_terms() | {"job": number, "cpus": cpus}
+        if row := self._connection.execute(_TAKE, terms).first():  # It may have been cancelled.
+            claim = Claim(row.id, number, row.claims, row.claimed, tenant)
+            job = load_job(self._connection, row, include_problem=True)
+            self._grants.append(Grant([Claimed(claim, job)], cpus))
+            (load.in_runs if is_run else load.in_jobs)[tenant] += cpus
+        return None
 
+    def _start_runs(self, tenant: str) -> int | None:
+        """Claims a batch of the tenant's first study. It returns what `_take_queued` does."""
+        load = self._load
+        if load.free <= 0:
+            return 0
+        own = (
+            one for one in self._studies if one.row.tenant == tenant and one.next_run < one.row.runs
+        )
+        study = max(own, key=lambda one: one.row.priority)
+        # The last runs of a study are spread over all CPUs.
+        left, first = study.row.runs - study.next_run, len(study.new_runs)
+        size = max(1, min(self._capacity.batch_sizes.get(study.row.id, 1), left // load.cpus))
+        terms, grant = self._claim_terms(), None
+        for _ in range(size):
+            run = self._maker.run_at(self._connection, study.row.number, study.next_run)
+            cpus = load.grant(run.options.cpus)
+            if run.faults.found:
+                insert_invalid_run(self._connection, study.row, run)
+            elif grant and cpus != grant.cpus:
+                break
+            elif cpus > load.free:  # It waits, so that runs are comparable.
+                return 0
+            else:
+                grant = grant or Grant([], cpus)
+                now = terms["claimed"]
+                columns = {"claims": 1, "cpus": 0, "created": now, "started": now}
+                study.new_runs.append(NewRun(run, run_columns(study.row, run) | terms | columns))
+            study.next_run += 1
+        if grant:
+            study.new_runs[-1].columns["cpus"] = grant.cpus
+            study.grants += [grant] * (len(study.new_runs) - first)
+            self._grants.append(grant)
+            load.in_runs[tenant] += grant.cpus
+        self._studies = [*(one for one in self._studies if one is not study), study]
+        return None
 
-def _usage(connection: sa.Connection, active_tenants: int) -> dict[str, float]:
-    rows = (
-        connection.execute(sa.select(tenants.c.name, decayed_usage())).all()
-        if active_tenants > 1
-        else []
-    )
-    return {one[0]: one[1] for one in rows}
+    def _store_new_runs(self) -> None:
+        """The jobs and the study's advance are one transaction: no run is repeated or dropped."""
+        for study in self._studies:
+            row = study.row
+            if study.next_run > row.next_run:
+                advance = {"study": row.number, "next_run": study.next_run}
+                self._connection.execute(_ADVANCE, advance)
+            if not study.new_runs:
+                continue
+            numbers = insert_runs(self._connection, row.number, study.new_runs)
+            for (run, new), number, grant in zip(
+                study.new_runs, numbers, study.grants, strict=True
+            ):
+                job = Job(id=new["id"], kind=new["kind"], study_id=row.id, attempts=1)
+                job.problem.CopyFrom(run.problem)
+                job.options.CopyFrom(run.options)
+                claim = Claim(job.id, number, 1, new["claimed"], row.tenant)
+                grant.jobs.append(Claimed(claim, job))
+
+    def _claim_terms(self) -> dict[str, Any]:
+        """Returns the columns that all the claims of this round share."""
+        if not self._terms:
+            now = self._connection.execute(_CLOCK).scalar_one()
+            owner = {"owner": self._capacity.owner, "cluster": self._capacity.cluster}
+            lease = {"state": RUNNING, "claimed": now, "lease_ends": now + self._lease_seconds}
+            self._terms = owner | lease
+        return self._terms

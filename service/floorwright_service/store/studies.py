@@ -9,7 +9,7 @@ from floorwright.errors import ServiceError
 from floorwright.studies.design import extents
 from floorwright.v1 import JobState, Study, StudyDesign, StudyRun
 from floorwright_service.store.database import NOW, Database
-from floorwright_service.store.rows import cancel_job
+from floorwright_service.store.job_changes import cancel_jobs
 from floorwright_service.store.schema import designs, jobs, studies
 from floorwright_service.store.submissions import (
     OPEN_STATES,
@@ -88,8 +88,8 @@ class Studies:
                 flag = studies.update().where(studies.c.number == row.number)
                 connection.execute(flag.values(cancel_requested=True))
                 own = jobs.select().where(jobs.c.study == row.number, jobs.c.state.in_(OPEN_STATES))
-                for job in connection.execute(own.order_by(jobs.c.number).with_for_update()).all():
-                    cancel_job(connection, job)
+                locked = connection.execute(own.order_by(jobs.c.number).with_for_update()).all()
+                cancel_jobs(connection, locked)
                 connection.execute(END_STUDIES)
             return _to_study(connection, find(connection, studies, tenant, study_id))
 

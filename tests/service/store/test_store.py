@@ -14,7 +14,7 @@ from benchmarks.rigs.gateway import COMMAND
 from floorwright import FloorwrightError, ServiceError
 from floorwright.v1 import EventType, JobState, Result, SolveOptions, Status, StudyDesign
 from floorwright_service.admission.studies import admitted_run
-from floorwright_service.dispatch.results import contradiction, to_result
+from floorwright_service.solving.results import contradiction, to_result
 from floorwright_service.store import schema
 from floorwright_service.store.database import Database
 from floorwright_service.store.job_repository import JobFilter, JobRepository

@@ -6,7 +6,7 @@ import pytest
 from floorwright.kinds import check_layout
 from floorwright.problem.rule_list import rules_of, with_rules_lifted
 from floorwright.v1 import Rule, Rules, Status
-from floorwright_service.dispatch.results import to_result
+from floorwright_service.solving.results import to_result
 from floorwright_workers.core.budget import Budget
 from floorwright_workers.core.solution_pool import SolutionPool
 from floorwright_workers.kinds import portfolio_of

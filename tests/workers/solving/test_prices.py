@@ -1,7 +1,7 @@
 import pytest
 
 from floorwright.v1 import Rules, SolveOptions
-from floorwright_service.dispatch.results import add_rule_prices, to_result
+from floorwright_service.solving.results import add_rule_prices, to_result
 from floorwright_workers.core.budget import Budget, Rank
 from floorwright_workers.core.portfolio import Stage
 from floorwright_workers.core.solution_pool import SolutionPool

@@ -12,7 +12,7 @@ import site
 import socket
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
@@ -24,7 +24,13 @@ _ALWAYS = {
     "RAY_USAGE_STATS_REPORT_URL": "",
     "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",
 }
-_OBJECT_STORE_BYTES = 512 * 2**20
+_TUNING = {
+    # A worker that hangs would otherwise keep its CPU for five seconds after it was cancelled.
+    "RAY_kill_worker_timeout_milliseconds": "200",
+    # Each gateway has worker processes of its own, and loading one again takes seconds.
+    "RAY_idle_worker_killing_time_threshold_ms": "300000",
+}
+_OBJECT_STORE_BYTES = 100 * 2**20  # Jobs do not pass through it, and Ray demands about this much.
 # Ray's sockets lie some 70 characters below its folder, and a socket's path ends at 107.
 _LONGEST_TEMP_PATH = 16
 
@@ -38,10 +44,7 @@ def private_folder() -> tempfile.TemporaryDirectory[str]:
 
 def loopback_environment(home: Path) -> dict[str, str]:
     """The variables that keep a Ray started with them on loopback. Prepares `home` for it."""
-    # With this file, Ray makes no queries for cloud metadata.
-    (home / "ray_bootstrap_config.yaml").write_text("{}\n")
-    return _ALWAYS | {
-        "HOME": str(home),
+    own = {
         "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # This binds Ray to loopback, on Linux too.
         "RAY_AUTH_MODE": "token",  # Other local users cannot run code on it.
         "RAY_AUTH_TOKEN": secrets.token_hex(32),
@@ -49,8 +52,22 @@ def loopback_environment(home: Path) -> dict[str, str]:
         "RAY_task_events_report_interval_ms": "0",
         "RAY_enable_metrics_collection": "0",
         "RAY_event_stats": "0",
-        # A worker that hangs would otherwise keep its CPU for five seconds after it was cancelled.
-        "RAY_kill_worker_timeout_milliseconds": "200",
+    }
+    return _ALWAYS | _TUNING | _moved_home(home) | own
+
+
+def node_environment(home: Path, given: Mapping[str, str]) -> dict[str, str]:
+    """The variables for a node of a cluster, which also makes none of Ray's outside calls."""
+    token = Path.home() / ".ray" / "auth_token"
+    found = {"RAY_AUTH_TOKEN_PATH": str(token)} if token.exists() else {}
+    return _TUNING | found | dict(given) | _ALWAYS | _moved_home(home)
+
+
+def _moved_home(home: Path) -> dict[str, str]:
+    # With this file in its home, Ray makes no queries for cloud metadata.
+    (home / "ray_bootstrap_config.yaml").write_text("{}\n")
+    return {
+        "HOME": str(home),
         # These would otherwise move with HOME.
         CACHE_VARIABLE: str(cache_root()),
         "PYTHONUSERBASE": site.getuserbase(),

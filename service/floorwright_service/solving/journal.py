@@ -1,0 +1,103 @@
+"""Follows the progress of one attempt at a job, and makes its events and its final result."""
+
+import asyncio
+import math
+from concurrent.futures import Executor
+
+from floorwright.problem.relocation import start_of, with_current
+from floorwright.v1 import EventType, Job, JobState, Limit, Result
+from floorwright_service.evaluation import simulate_result, simulated_current_cost
+from floorwright_service.solving.results import (
+    add_rule_prices,
+    complete,
+    contradiction,
+    to_result,
+    to_state,
+)
+from floorwright_workers.coordination.fanout import Progress
+from floorwright_workers.core.solve_state import Solution, SolveState
+
+Events = list[tuple[EventType.ValueType, Result]]
+
+_BEFORE_SOLVING = EventType.EVENT_TYPE_COMPILING, EventType.EVENT_TYPE_STARTED
+
+
+class Journal:
+    def __init__(self, job: Job, threads: Executor) -> None:
+        """What takes long to compute is left to `threads`."""
+        self.problem = with_current(job.problem, start_of(job.problem, job.options))
+        known = to_state(job.result) if job.HasField("result") else SolveState()
+        self.latest = self._noted = Progress(known, job.result.seconds)
+        self._options, self._threads = job.options, threads
+        self._seconds_to_best = self._noted_best_at = job.result.seconds_to_best
+        self._noted_at = -math.inf
+        self._events: Events = []
+        self._current_cost = (
+            threads.submit(simulated_current_cost, self.problem, job.options.seed)
+            if self.problem.HasField("simulated_layout") and self.problem.HasField("current")
+            else None
+        )
+
+    def observe(self, progress: Progress) -> Solution | None:
+        """Returns the incumbent if it is new."""
+        is_better = progress.state.is_ahead_of(self.latest.state)
+        self.latest = progress
+        if is_better:
+            self._seconds_to_best = progress.seconds
+        return progress.state.incumbent if is_better else None
+
+    def take_note(self, pause: float = 0.0) -> None:
+        """Makes events of what has changed, unless the last were made within `pause` seconds."""
+        noted, now = self._noted, self.latest
+        if pause and now.seconds < self._noted_at + pause:
+            return
+        for event_type in _changes(noted, now):
+            if event_type in _BEFORE_SOLVING:
+                result = to_result(noted.state, noted.seconds, self._noted_best_at)
+            else:
+                result, self._noted_at = self._result(), now.seconds
+            self._events.append((event_type, result))
+        self._noted, self._noted_best_at = now, self._seconds_to_best
+
+    def take_events(self) -> Events:
+        self.take_note()
+        events, self._events = self._events, []
+        return events
+
+    def contradiction(self) -> str:
+        return contradiction(self.latest.state)
+
+    async def final_result(
+        self, limit: Limit.ValueType, *, has_failed: bool
+    ) -> tuple[JobState.ValueType, Result]:
+        state = JobState.JOB_STATE_SUCCEEDED
+        if has_failed:
+            state, limit = JobState.JOB_STATE_FAILED, Limit.LIMIT_UNSPECIFIED
+        elif limit == Limit.LIMIT_CANCELLED:
+            state = JobState.JOB_STATE_CANCELLED
+        problem, options, found = self.problem, self._options, self.latest.state
+        result, wanted = self._result(limit), options.alternatives
+        compute = asyncio.get_running_loop().run_in_executor
+        is_driven = problem.equipment_layout.HasField("transport")
+        if wanted or is_driven or problem.HasField("current"):
+            before = await asyncio.wrap_future(self._current_cost) if self._current_cost else None
+            await compute(self._threads, complete, result, problem, found, wanted, before)
+        if is_driven and state == JobState.JOB_STATE_SUCCEEDED:
+            await compute(self._threads, simulate_result, problem, result, options.seed)
+        if options.price_rules:
+            add_rule_prices(result, problem, found)
+        return state, result
+
+    def _result(self, limit: Limit.ValueType = Limit.LIMIT_UNSPECIFIED) -> Result:
+        return to_result(self.latest.state, self.latest.seconds, self._seconds_to_best, limit)
+
+
+def _changes(noted: Progress, now: Progress) -> list[EventType.ValueType]:
+    better_layout = now.state.is_ahead_of(noted.state)
+    happened = {
+        EventType.EVENT_TYPE_COMPILING: now.compiling and not noted.compiling,
+        EventType.EVENT_TYPE_STARTED: now.started and not noted.started,
+        EventType.EVENT_TYPE_INCUMBENT: better_layout,
+        EventType.EVENT_TYPE_BOUND: now.state.bound > noted.state.bound and not better_layout,
+    }
+    return [event_type for event_type, did in happened.items() if did]

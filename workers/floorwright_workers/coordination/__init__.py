@@ -1,0 +1,1 @@
+"""Runs a job on several worker processes, wherever those were started. Nothing here knows Ray."""
