@@ -22,8 +22,7 @@ from floorwright_workers.coordination.fanout import (
 
 _log = logging.getLogger(__name__)
 
-# Improvements that come faster than this are stored as one. Few watch the run of a study.
-_WRITE_PAUSE, _WRITE_PAUSE_OF_A_RUN = 0.1, 1.0
+_WRITE_PAUSE = 0.1  # Improvements that come faster than this are stored as one.
 # The solving time is stored this often, so that a job that resumes knows what is left.
 _CHECKPOINT_SECONDS = 2.0
 _LONGEST_ERROR = 1000
@@ -49,7 +48,7 @@ class Attempt:
         self._checkpointed = journal.latest
         self._timer: asyncio.TimerHandle | None = None
         self._is_writing = self._has_news = self._is_suspended = self._has_ended = False
-        self._pause = _WRITE_PAUSE_OF_A_RUN if self.study_id else 0.0
+        self._pause, self._limit, self._fatal_error = 0.0, Limit.LIMIT_UNSPECIFIED, ""
         self.fanout = Fanout(
             context.coordinator, journal.problem, job.options, cpus, journal.latest, self._observe
         )
@@ -62,15 +61,19 @@ class Attempt:
         self._is_suspended = True
         self.fanout.cancel()
 
-    async def run(self) -> Update:
-        """Returns the last update, which the caller stores and then gives to `report_end`."""
+    @property
+    def must_run_again(self) -> bool:
+        is_suspended = self._is_suspended and self._limit == Limit.LIMIT_CANCELLED
+        return bool(self.error or is_suspended)
+
+    async def solve(self) -> None:
         logs.job_id.set(self.claim.job_id)
-        self._say(f"attempt {self.claim.fencing_token} starts, with CPUs: {self._cpus}")
-        limit, fatal_error, journal = Limit.LIMIT_UNSPECIFIED, "", self._journal
+        if not self.study_id:
+            self._say(f"attempt {self.claim.fencing_token} starts, with CPUs: {self._cpus}")
         try:
-            limit = await self.fanout.run()
+            self._limit = await self.fanout.run()
         except EnginesFailedError as failure:
-            fatal_error = str(failure)
+            self._fatal_error = str(failure)
         except Exception as failure:
             is_known = isinstance(failure, RunInterruptedError)
             prefix = "" if is_known else f"{type(failure).__name__}: "
@@ -80,15 +83,18 @@ class Attempt:
         self._has_ended = True
         if self._timer:
             self._timer.cancel()
-        events, fatal_error = journal.take_events(), fatal_error or journal.contradiction()
-        is_suspended = self._is_suspended and limit == Limit.LIMIT_CANCELLED
-        if not fatal_error and (self.error or is_suspended):
+
+    async def last_update(self) -> Update:
+        """The caller stores this after `solve`, and then gives it to `report_end`."""
+        journal = self._journal
+        events, error = journal.take_events(), self._fatal_error or journal.contradiction()
+        if error:
+            self._say(f"the job failed: {error}", logging.ERROR)
+        elif self.must_run_again:
             seconds, warnings = self.fanout.seconds_to_resume_from, journal.latest.state.warnings
             return Update(self.claim, events, seconds, warnings, release=self.error)
-        if fatal_error:
-            _log.error("the job failed: %s", fatal_error)
-        state, result = await journal.final_result(limit, has_failed=bool(fatal_error))
-        return Update(self.claim, events, ending=Ending(state, result, fatal_error))
+        state, result = await journal.final_result(self._limit, has_failed=bool(error))
+        return Update(self.claim, events, ending=Ending(state, result, error))
 
     def report_end(self, update: Update, is_stored: bool) -> None:
         reporter = self._context.reporter
@@ -101,25 +107,33 @@ class Attempt:
             reporter.note("solve_seconds", result.seconds, self._kind)
             if result.HasField("gap"):
                 reporter.note("final_gap_ratio", result.gap, self._kind)
-            self._say(f"the job has ended as {_STATE_WORDS[state]}, after {result.seconds:g} s")
-        else:
+            if not self.study_id:
+                self._say(f"the job has ended as {_STATE_WORDS[state]}, after {result.seconds:g} s")
+        elif not self.study_id:
             self._say("the job is back in the queue")
 
     def _observe(self, progress: Progress) -> None:
         if better := self._journal.observe(progress):
             self._context.reporter.note("improvements", 1, self._kind, better.engine)
+        self._has_news = True
         if self.study_id:  # This keeps a run's history as fine as that of a single job.
             self._journal.take_note(_WRITE_PAUSE)
-        self._has_news = True
-        self._write_soon()
+        else:
+            self._write_soon()
 
     def _write_soon(self) -> None:
-        """One write is under way at a time, so that a slow store gets fewer and not a backlog."""
-        if self._has_news and not (self._timer or self._is_writing or self._has_ended):
-            self._timer = asyncio.get_running_loop().call_later(self._pause, self._write)
+        if self._has_news and not (self._timer or self._has_ended or self.study_id):
+            self._timer = asyncio.get_running_loop().call_later(self._pause, self.write_progress)
 
-    def _write(self) -> None:
-        self._timer, self._has_news = None, False
+    def write_progress(self) -> None:
+        """A single job calls this by itself. Few watch the run of a study, so that one does not.
+
+        One write is under way at a time, so that a slow store gets fewer and not a backlog.
+        """
+        self._timer = None
+        if self._is_writing or self._has_ended or not self._has_news:
+            return
+        self._has_news = False
         latest, stored = self._journal.latest, self._checkpointed
         update = Update(self.claim, self._journal.take_events())
         is_due = latest.seconds >= stored.seconds + _CHECKPOINT_SECONDS
@@ -128,9 +142,8 @@ class Attempt:
             self._checkpointed = latest
         elif not update.events:
             return
-        self._is_writing, self._pause = True, self._pause or _WRITE_PAUSE
-        is_urgent = bool(update.events) and not self.study_id
-        self._context.writer.put([update], is_urgent=is_urgent).add_done_callback(self._on_written)
+        self._is_writing, self._pause = True, _WRITE_PAUSE
+        self._context.writer.put([update]).add_done_callback(self._on_written)
 
     def _on_written(self, unstored: "asyncio.Future[set[Claim]]") -> None:
         self._is_writing = False
@@ -139,6 +152,5 @@ class Attempt:
             self.suspend()
         self._write_soon()
 
-    def _say(self, text: str, level: int = 0) -> None:
-        level = level or (logging.DEBUG if self.study_id else logging.INFO)
+    def _say(self, text: str, level: int = logging.INFO) -> None:
         _log.log(level, text, extra={"job_id": self.claim.job_id})

@@ -16,8 +16,8 @@ from floorwright_service.store.queue import Grant
 
 _log = logging.getLogger(__name__)
 
-_BATCH_SECONDS, _LONGEST_BATCH_SECONDS = 0.3, 1.0  # A batch is meant to take the first.
-_LARGEST_BATCH = 64
+_BATCH_SECONDS, _LONGEST_BATCH_SECONDS = 0.5, 1.5  # A batch is meant to take the first.
+_LARGEST_BATCH = 128
 _SMOOTHING = 0.1  # The latest run has this weight in the mean length of a study's runs.
 _RUNS_SEEN_FOR_EACH = 4  # A batch has at most one run for so many that have ended.
 _KEPT_STUDIES = 100
@@ -44,25 +44,24 @@ class BatchSizes:
 
 
 class Batch:
+    """It prepares and concludes its jobs together, while their code is in the processor's cache."""
+
     def __init__(self, grant: Grant, context: AttemptContext, sizes: BatchSizes) -> None:
         self.cpus, self.began = grant.cpus, time.monotonic()
-        self._context, self._sizes, self._waiting = context, sizes, deque(grant.jobs)
-        self.attempt = Attempt(*self._waiting.popleft(), self.cpus, context)  # the present one
-        self._ended: list[tuple[Attempt, Update]] = []
-        self._storing: dict[asyncio.Future[set[Claim]], list[Update]] = {}
-        self._cancelled: set[str] = set()
+        self._writer, self._sizes = context.writer, sizes
+        self._waiting = deque(Attempt(*one, self.cpus, context) for one in grant.jobs)
+        self._held = {one.claim.job_id: one for one in self._waiting}  # until they are stored
+        self.attempt = self._waiting.popleft()  # the present one
+        self._solved: list[Attempt] = []
+        self._storing: list[asyncio.Task[None]] = []
 
     def claims(self) -> Iterator[Claim]:
         """Lists the claims whose leases must be kept."""
-        yield self.attempt.claim
-        yield from (one.claim for one in self._waiting)
-        yield from (attempt.claim for attempt, _ in self._ended)
-        yield from (one.claim for updates in self._storing.values() for one in updates)
+        return (one.claim for one in self._held.values())
 
     def cancel(self, job_ids: set[str]) -> None:
-        self._cancelled.update(one.claim.job_id for one in self._waiting if one.job.id in job_ids)
-        if self.attempt.claim.job_id in job_ids:
-            self.attempt.cancel()
+        for job_id in job_ids.intersection(self._held):
+            self._held[job_id].cancel()
 
     def suspend(self) -> None:
         """Stops the engines, and returns the jobs to the queue."""
@@ -71,41 +70,45 @@ class Batch:
 
     async def run(self) -> None:
         timer = asyncio.get_running_loop().call_later(_LONGEST_BATCH_SECONDS, self._hand_back)
-        try:
-            while True:
-                attempt, began = self.attempt, time.monotonic()
-                update = await attempt.run()
-                if attempt.study_id and update.ending:
-                    self._sizes.note(attempt.study_id, time.monotonic() - began)
-                if not update.ending:
-                    self._hand_back()
-                self._ended.append((attempt, update))
-                if not self._waiting:
-                    break
-                self.attempt = Attempt(*self._waiting.popleft(), self.cpus, self._context)
-                if self.attempt.claim.job_id in self._cancelled:
-                    self.attempt.cancel()
-        except Exception:
-            _log.exception("the job was dropped, and resumes when its lease ends")
+        while True:
+            attempt, began = self.attempt, time.monotonic()
+            await attempt.solve()
+            if attempt.must_run_again:
+                self._hand_back()
+            elif attempt.study_id:
+                self._sizes.note(attempt.study_id, time.monotonic() - began)
+            self._solved.append(attempt)
+            if not self._waiting:
+                break
+            self.attempt = self._waiting.popleft()
         timer.cancel()
-        self._store([])
-        await asyncio.wait(self._storing)
+        solved, self._solved = self._solved, []
+        await self._store(solved)
+        await asyncio.gather(*self._storing)
 
     def _hand_back(self) -> None:
         if self._waiting:
             returned = [Update(one.claim, is_handed_back=True) for one in self._waiting]
             self._waiting.clear()
-            self._store([Update(self.attempt.claim, cpus=self.cpus), *returned])
+            self._writer.put([Update(self.attempt.claim, cpus=self.cpus), *returned])
+            for update in returned:
+                del self._held[update.claim.job_id]
+        if self._solved:
+            self._storing.append(asyncio.create_task(self._store(self._solved)))
+            self._solved = []
 
-    def _store(self, further: list[Update]) -> None:
-        ended, self._ended = self._ended, []
-        updates = [update for _, update in ended] + further
-
-        def report(unstored: "asyncio.Future[set[Claim]]") -> None:
-            del self._storing[unstored]
-            for attempt, update in ended:
-                attempt.report_end(update, attempt.claim not in unstored.result())
-
-        unstored = self._context.writer.put(updates, is_urgent=True)
-        self._storing[unstored] = updates
-        unstored.add_done_callback(report)
+    async def _store(self, attempts: list[Attempt]) -> None:
+        updates = {}
+        for attempt in attempts:
+            try:
+                updates[attempt] = await attempt.last_update()
+            except Exception as error:
+                _log.exception(
+                    "the result could not be made", extra={"job_id": attempt.claim.job_id}
+                )
+                failure = f"its result could not be made ({type(error).__name__})"
+                updates[attempt] = Update(attempt.claim, release=failure)
+        unstored = await self._writer.put(list(updates.values()))
+        for attempt, update in updates.items():
+            del self._held[attempt.claim.job_id]
+            attempt.report_end(update, attempt.claim not in unstored)

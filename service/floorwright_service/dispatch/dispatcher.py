@@ -28,7 +28,7 @@ _log = logging.getLogger(__name__)
 
 # How soon jobs and cancellations that came through another gateway are noticed.
 _TICK_SECONDS = 0.5
-_NODES_SECONDS, _AUTOSCALING_SECONDS = 1.0, 2.0
+_NODES_SECONDS, _AUTOSCALING_SECONDS, _RUN_PROGRESS_SECONDS = 1.0, 2.0, 1.0
 # Leases are renewed several times in their length. After an outage of the store, the other gateways
 # wait only a little longer than this for an owner to do so.
 _RENEWALS_A_LEASE, _LONGEST_RENEWAL_SECONDS = 4, 1.5
@@ -82,6 +82,7 @@ class Dispatcher:
             self._watch_ray: _NODES_SECONDS,
             self._probe_nodes: _NODES_SECONDS,
             self._renew: renewal,
+            self._store_progress_of_runs: _RUN_PROGRESS_SECONDS,
             self._look_for_cancellations: _TICK_SECONDS,
         }
         if self._settings.ray:
@@ -119,6 +120,11 @@ class Dispatcher:
             lost = await asyncio.to_thread(self._leases.renew, claims)
             for batch in self._batches if lost else ():
                 batch.cancel({claim.job_id for claim in lost.intersection(batch.claims())})
+
+    async def _store_progress_of_runs(self) -> None:
+        for batch in self._batches:
+            if batch.attempt.study_id:
+                batch.attempt.write_progress()
 
     async def _look_for_cancellations(self) -> None:
         if self._batches:

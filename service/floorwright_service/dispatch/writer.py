@@ -7,13 +7,11 @@ from collections import deque
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from floorwright_service.change_notifier import wait_at_most
 from floorwright_service.store.database import StoreError
 from floorwright_service.store.leases import Claim, Leases, Update
 
 _log = logging.getLogger(__name__)
 
-_GATHERING_SECONDS = 0.25  # An update that is not urgent waits this long for others.
 _TIMEOUT_SECONDS = 60.0  # How long an update is held for a store that is away.
 _RETRY_SECONDS = 0.5
 _MOST_AT_ONCE = 500
@@ -29,27 +27,23 @@ class Writer:
 
     def __init__(self, leases: Leases) -> None:
         self._leases, self._entries = leases, deque[_Entry]()
-        self._has_entries, self._is_urgent = asyncio.Event(), asyncio.Event()
+        self._has_entries = asyncio.Event()
 
-    def put(self, updates: Sequence[Update], *, is_urgent: bool) -> "asyncio.Future[set[Claim]]":
+    def put(self, updates: Sequence[Update]) -> "asyncio.Future[set[Claim]]":
         """The answer has the claims whose updates could not be stored."""
         self._entries.append(entry := _Entry(updates, asyncio.get_running_loop().create_future()))
         self._has_entries.set()
-        if is_urgent:
-            self._is_urgent.set()
         return entry.unstored
 
     async def run(self) -> None:
         while True:
             await self._has_entries.wait()
-            await wait_at_most(self._is_urgent, _GATHERING_SECONDS)
             taken, count = list[_Entry](), 0
             while self._entries and count < _MOST_AT_ONCE:
                 taken.append(self._entries.popleft())
                 count += len(taken[-1].updates)
             if not self._entries:
                 self._has_entries.clear()
-                self._is_urgent.clear()
             unstored = await self._store([update for one in taken for update in one.updates])
             for entry in taken:
                 entry.unstored.set_result(unstored)

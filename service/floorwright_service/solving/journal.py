@@ -3,6 +3,7 @@
 import asyncio
 import math
 from concurrent.futures import Executor
+from itertools import pairwise
 
 from floorwright.problem.relocation import start_of, with_current
 from floorwright.v1 import EventType, Job, JobState, Limit, Result
@@ -14,8 +15,8 @@ from floorwright_service.solving.results import (
     to_result,
     to_state,
 )
-from floorwright_workers.coordination.fanout import Progress
-from floorwright_workers.core.solve_state import Solution, SolveState
+from floorwright_workers.coordination.fanout import NOTHING, Progress
+from floorwright_workers.core.solve_state import Solution
 
 Events = list[tuple[EventType.ValueType, Result]]
 
@@ -26,12 +27,13 @@ class Journal:
     def __init__(self, job: Job, threads: Executor) -> None:
         """What takes long to compute is left to `threads`."""
         self.problem = with_current(job.problem, start_of(job.problem, job.options))
-        known = to_state(job.result) if job.HasField("result") else SolveState()
-        self.latest = self._noted = Progress(known, job.result.seconds)
+        known = to_state(job.result) if job.HasField("result") else NOTHING
+        self.latest = Progress(known, job.result.seconds)
         self._options, self._threads = job.options, threads
-        self._seconds_to_best = self._noted_best_at = job.result.seconds_to_best
+        self._seconds_to_best = job.result.seconds_to_best
+        # Each note is a progress with its seconds to the best. The first has had its events.
+        self._notes = [(self.latest, self._seconds_to_best)]
         self._noted_at = -math.inf
-        self._events: Events = []
         self._current_cost = (
             threads.submit(simulated_current_cost, self.problem, job.options.seed)
             if self.problem.HasField("simulated_layout") and self.problem.HasField("current")
@@ -46,22 +48,22 @@ class Journal:
             self._seconds_to_best = progress.seconds
         return progress.state.incumbent if is_better else None
 
-    def take_note(self, pause: float = 0.0) -> None:
-        """Makes events of what has changed, unless the last were made within `pause` seconds."""
-        noted, now = self._noted, self.latest
-        if pause and now.seconds < self._noted_at + pause:
-            return
-        for event_type in _changes(noted, now):
-            if event_type in _BEFORE_SOLVING:
-                result = to_result(noted.state, noted.seconds, self._noted_best_at)
-            else:
-                result, self._noted_at = self._result(), now.seconds
-            self._events.append((event_type, result))
-        self._noted, self._noted_best_at = now, self._seconds_to_best
+    def take_note(self, pause: float) -> None:
+        """Keeps the present for an event, unless a finding was kept within `pause` seconds."""
+        now = self.latest
+        if now.seconds >= self._noted_at + pause and now.state is not self._notes[-1][0].state:
+            self._notes.append((now, self._seconds_to_best))
+            self._noted_at = now.seconds
 
     def take_events(self) -> Events:
-        self.take_note()
-        events, self._events = self._events, []
+        """Returns the events of the notes, and of what has changed since."""
+        notes, events = [*self._notes, (self.latest, self._seconds_to_best)], Events()
+        self._notes = notes[-1:]
+        for before, after in pairwise(notes):
+            for event_type in _changes(before[0], after[0]) if before[0] is not after[0] else ():
+                progress, seconds_to_best = before if event_type in _BEFORE_SOLVING else after
+                result = to_result(progress.state, progress.seconds, seconds_to_best)
+                events.append((event_type, result))
         return events
 
     def contradiction(self) -> str:
@@ -76,7 +78,8 @@ class Journal:
         elif limit == Limit.LIMIT_CANCELLED:
             state = JobState.JOB_STATE_CANCELLED
         problem, options, found = self.problem, self._options, self.latest.state
-        result, wanted = self._result(limit), options.alternatives
+        result = to_result(found, self.latest.seconds, self._seconds_to_best, limit)
+        wanted = options.alternatives
         compute = asyncio.get_running_loop().run_in_executor
         is_driven = problem.equipment_layout.HasField("transport")
         if wanted or is_driven or problem.HasField("current"):
@@ -87,9 +90,6 @@ class Journal:
         if options.price_rules:
             add_rule_prices(result, problem, found)
         return state, result
-
-    def _result(self, limit: Limit.ValueType = Limit.LIMIT_UNSPECIFIED) -> Result:
-        return to_result(self.latest.state, self.latest.seconds, self._seconds_to_best, limit)
 
 
 def _changes(noted: Progress, now: Progress) -> list[EventType.ValueType]:

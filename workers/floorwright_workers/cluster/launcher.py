@@ -49,7 +49,7 @@ class RayLauncher:
         self._nodes = nodes
         self._patience = patience_seconds / HEARTBEAT_SECONDS
         self._loop = asyncio.get_running_loop()
-        self._address = ray.util.get_node_ip_address(), 0
+        self._address = nodes.own_host, 0
         self._starting: dict[bytes, _Launch] = {}  # by the digest of the worker's secret
         self._thread = concurrent.futures.ThreadPoolExecutor(1)  # Ray's calls can block.
 

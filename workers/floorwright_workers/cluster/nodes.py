@@ -36,7 +36,10 @@ class _Node:
 class Nodes:
     def __init__(self) -> None:
         self.own: str = ray.get_runtime_context().get_node_id()
-        heads = (one["NodeID"] for one in _alive() if "node:__internal_head__" in one["Resources"])
+        alive = _alive()
+        hosts = (one["NodeManagerAddress"] for one in alive if one["NodeID"] == self.own)
+        self.own_host: str = next(hosts, "127.0.0.1")
+        heads = (one["NodeID"] for one in alive if "node:__internal_head__" in one["Resources"])
         self.cluster_id: str = min(heads, default="")  # A restarted cluster has another id.
         self.silent: frozenset[str] = frozenset()
         self._nodes: dict[str, _Node] = {}
@@ -102,7 +105,8 @@ def _alive() -> list[dict[str, Any]]:
 async def _answers(node: _Node, seconds: float) -> bool:
     """Any answer will do, even a refusal."""
     try:
-        await node.channel.unary_unary(_HEALTH_CHECK)(b"", timeout=seconds)
+        check: Any = node.channel.unary_unary(_HEALTH_CHECK)
+        await check(b"", timeout=seconds)
     except grpc.aio.AioRpcError as error:
         return error.code() not in _NO_ANSWER
     except grpc.aio.UsageError:  # The node has just left, and its channel is closed.

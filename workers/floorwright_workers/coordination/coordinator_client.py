@@ -119,7 +119,7 @@ class CoordinatorClient:
         self.assignment: Assignment | None = None
         self._patience, self._is_dismissed = patience, False
         self._orders: queue.SimpleQueue[Assignment | Call | None] = queue.SimpleQueue()
-        self._job = JobData(b"", b"")
+        self._job = JobData(b"", b"", [])
         self._calls: dict[int, concurrent.futures.Future[bytes | None]] = {}
         self._call_numbers = itertools.count()
         try:

@@ -53,8 +53,11 @@ _ROUND_SHARES = (1 / 7, 2 / 7, 4 / 7)
 _LEAST_PARTS_WITH_WORK_LIMIT = 4
 
 
+NOTHING = SolveState()  # A job that starts afresh knows this, which need not be sent.
+
+
 class Progress(NamedTuple):
-    state: SolveState
+    state: SolveState = NOTHING
     seconds: float = 0.0  # The confirmed solving time, earlier attempts included.
     compiling: bool = False
     started: bool = False
@@ -83,7 +86,6 @@ class Fanout:
         self.coordinator, self.time_limit = coordinator, time_limit(options)
         self.progress = self._known = known
         self._problem, self._on_progress = problem.SerializeToString(), on_progress
-        self.data = encoded(JobData(self._problem, options.SerializeToString()))
         self._work = options.work_limit if options.HasField("work_limit") else None
         self._gap_limit = options.gap_limit if options.HasField("gap_limit") else limits.OPTIMAL_GAP
         self._has_rules = bool(rules_of(problem))
@@ -94,6 +96,7 @@ class Fanout:
         portfolio = portfolio_of(problem)
         parts = max(_LEAST_PARTS_WITH_WORK_LIMIT, options.cpus) if self._work else cpus
         self._schedules = portfolio.schedules(problem, options.engines, parts)
+        self.data = encoded(JobData(self._problem, options.SerializeToString(), self._schedules))
         self._rounds = (1.0,) if portfolio.has_executor else _ROUND_SHARES
         self._concurrency = min(cpus, len(self._schedules))
         self._helper_count = cpus - 1 if portfolio.has_executor else 0
@@ -155,7 +158,9 @@ class Fanout:
 
     def current(self, task: Task) -> Task:
         state = task.state if self._work else self.progress.state
-        return task._replace(state=state, seconds=self.progress.seconds)
+        return task._replace(
+            state=None if state is NOTHING else state, seconds=self.progress.seconds
+        )
 
     def hear(self, part: Part, message: Any) -> None:
         if isinstance(message, Report):
@@ -234,7 +239,6 @@ class Fanout:
         first = round_number * len(self._schedules)
         return [
             Task(
-                schedule,
                 number,
                 adds_root_bound=number == 0 or (bool(self._work) and first == 0),
                 gap_limit=self._gap_limit,
@@ -244,12 +248,12 @@ class Fanout:
                 work=work,
                 reserved_seconds=reserved,
             )
-            for number, schedule in enumerate(self._schedules, first)
+            for number in range(first, first + len(self._schedules))
         ]
 
     async def _run_parts(self, tasks: Sequence[Task]) -> list[SolveState]:
         """Runs as many at a time as there are CPUs, and returns what each found, in their order."""
-        found, waiting = [SolveState()] * len(tasks), iter(enumerate(tasks))
+        found, waiting = [NOTHING] * len(tasks), iter(enumerate(tasks))
 
         async def take_turns() -> None:
             for at, task in waiting:

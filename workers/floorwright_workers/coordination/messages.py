@@ -31,14 +31,15 @@ class JobData(NamedTuple):
 
     problem: bytes
     options: bytes
+    schedules: list[WorkerSchedule]  # one for each part of a round
 
 
 class Task(NamedTuple):
-    schedule: WorkerSchedule
-    worker_number: int  # This sets the seed, so a part that starts again keeps it.
+    # This counts the parts of all rounds. It sets the seed, so a part that starts again keeps it.
+    number: int
     adds_root_bound: bool
     gap_limit: float
-    state: SolveState
+    state: SolveState | None  # what is known so far
     waits: bool  # whether it waits for `Begin`, so that it starts together with others
     cpus: int = 1  # The CPUs among which its engine may share out batches.
     # A task with a work limit hears nothing from the others, so that its result is repeatable.

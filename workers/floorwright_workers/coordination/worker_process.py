@@ -51,12 +51,13 @@ def _solve(assignment: Assignment, client: CoordinatorClient) -> TaskResult:
 
     task, options = assignment.task, assignment.options
     problem = Problem.FromString(assignment.job.problem)
+    schedule = assignment.job.schedules[task.number % len(assignment.job.schedules)]
     spec = worker.WorkerSpec(
-        problem, options, task.schedule, task.worker_number, task.adds_root_bound, task.pricing
+        problem, options, schedule, task.number, task.adds_root_bound, task.pricing
     )
     worker.warm_up(spec, lambda: client.send(Signal.COMPILING))
     pool = SolutionPool(problem, task.gap_limit, assignment.publish)
-    pool.receive(task.state)
+    pool.receive(task.state or SolveState())
 
     def is_done() -> bool:
         goes_on = options.alternatives or task.pricing
