@@ -7,7 +7,7 @@ demo: .venv/installed
 	$(BIN)/floorwright solve examples/plant-11.json --out out/plant-11
 
 # Compiling comes first, or both test processes would compile the same kernels.
-test: .venv/installed
+test: .venv/installed .venv/debian/unpacked
 	$(BIN)/floorwright compile
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
@@ -45,6 +45,11 @@ stubs: .venv/installed
 released: lint
 	$(BIN)/buf build --exclude-source-info --output released/api.binpb
 	$(BIN)/python scripts/names.py > released/names.txt
+
+# The tests' PostgreSQL, PgBouncer and network tools, where the system lacks them.
+.venv/debian/unpacked: scripts/test_tools.sh .venv/installed
+	scripts/test_tools.sh .venv/debian
+	touch $@
 
 # Pins the versions that are installed now.
 constraints:

@@ -1,159 +1,107 @@
-"""The fault drill: jobs and a study on two gateways, PostgreSQL and two Ray nodes, under faults.
+"""The fault drill, on test hosts with no route out. It needs root.
 
-Each kind of fault comes in turn, in a random order, until all jobs have ended. The exit status is 1
-if a job or a run was lost, ended twice, failed or has no layout, or if a job ended before its
-time was spent or worse than a client had seen it.
+One job first runs across all worker hosts. Then come the jobs and a study, under each kind of fault
+in turn. The exit status is 1 if a job or a run was lost, ended twice, failed or has no layout, if a
+job ended before its time was spent or worse than a client had seen it, or if memory has grown.
 """
 
 import argparse
-import random
-import subprocess
 import sys
-import tempfile
 import time
-from collections import Counter
-from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager, suppress
-from pathlib import Path
+from collections import Counter, defaultdict
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import ExitStack, suppress
+
+import psutil
 
 from benchmarks.large import generated
-from benchmarks.rigs.cluster import Cluster, running_cluster
-from benchmarks.rigs.gateway import Gateway, running_gateway
-from benchmarks.rigs.postgres import Postgres, running_postgres
-from benchmarks.rigs.processes import family, kill, titled
+from benchmarks.rigs.deployment import Deployment, running_deployment
+from benchmarks.rigs.faults import ALL_FAULTS, Faults
+from benchmarks.rigs.hosts import in_a_private_network
+from benchmarks.rigs.processes import eventually, titled
 from floorwright import Client, ServiceError
-from floorwright.v1 import EventType, JobState, SolveOptions, StudyDesign
+from floorwright.v1 import EventType, JobState, Limit, SolveOptions, StudyDesign
 
-_CALLERS = 6
-
-
-class FaultInjector:
-    def __init__(self, gateways: list[Gateway], cluster: Cluster, postgres: Postgres, seed: int):
-        self._gateways, self._cluster, self._postgres = gateways, cluster, postgres
-        self._rng = random.Random(seed)
-
-    def faults(self, fills_disk: bool) -> Iterator[Callable[[], None]]:
-        kinds = [self.kill_a_gateway, self.drain_a_gateway, self.kill_a_worker, self.kill_a_node]
-        kinds += [self.kill_all_of_ray, self.crash_the_database, *[self.fill_the_disk] * fills_disk]
-        while True:
-            yield from self._rng.sample(kinds, len(kinds))
-
-    def kill_a_gateway(self) -> None:
-        """With its dispatcher, which would otherwise hand its jobs back."""
-        gateway = self._rng.choice(self._gateways)
-        kill(family(gateway.process.pid))
-        gateway.process.wait()
-        gateway.start()
-
-    def drain_a_gateway(self) -> None:
-        gateway = self._rng.choice(self._gateways)
-        gateway.stop()
-        gateway.start()
-
-    def kill_a_worker(self) -> None:
-        kill(titled(self._cluster.processes(), "ray::run_worker")[:1])
-
-    def kill_a_node(self) -> None:
-        self._cluster.kill_node(self._rng.choice([1, 2]))
-        self._cluster.add_node(1)
-
-    def kill_all_of_ray(self) -> None:
-        self._cluster.kill_all()
-        self._cluster.start(1, 1)
-
-    def crash_the_database(self) -> None:
-        self._postgres.crash()
-        time.sleep(self._rng.uniform(0, 2))
-        self._postgres.start()
-
-    def fill_the_disk(self) -> None:
-        ballast = self._postgres.folder / "ballast"
-        with suppress(OSError), ballast.open("wb", buffering=0) as file:
-            while True:
-                file.write(bytes(4096))
-        time.sleep(4)
-        ballast.unlink()
-        self.crash_the_database()  # It may have given up by itself.
-
-    def restart_ended_gateways(self) -> None:
-        """As a supervisor would. A gateway that finds no store or no Ray at its start ends."""
-        for gateway in self._gateways:
-            if gateway.process.poll() is not None:
-                gateway.start()
+_CALLERS = 12
+_TIMED_JOBS = 100  # At most so many jobs run for a second or so. The others are proven at once.
+_PROGRESS_SECONDS = 120  # Between two faults, a job must end within this time.
+_WATCHED = {
+    "gateway": "floorwright serve",
+    "dispatcher": "service.dispatch",
+    "worker": "ray::run_w",
+}
+_MOST_GROWTH_MB = 40  # of a process, from the first look at it to any later one
 
 
-def drill(jobs: int, seed: int, pause: float, disk: Path | None = None) -> list[str]:
-    """Returns what went wrong. `disk` is a small file system that may be filled."""
+def across_the_hosts(rig: Deployment) -> list[str]:
+    def busy_hosts() -> int:
+        return sum(bool(titled(host.processes(), "ray::run_worker")) for host in rig.workers)
+
+    with rig.client() as client:
+        job = client.create_job(generated("slots", 40), SolveOptions(time_limit_seconds=1))
+        eventually(lambda: busy_hosts() == len(rig.workers))
+        result = client.wait_for_job(job.id)
+        client.delete_job(job.id)
+    print(f"one job on {len(rig.workers)} hosts: cost {result.objective:g}", *result.warnings)
+    is_sound = result.HasField("objective") and result.limit == Limit.LIMIT_TIME
+    return [] if is_sound else ["the job across the hosts did not run to its end"]
+
+
+def drill(rig: Deployment, jobs: int, faults: list[str], seed: int, pause: float) -> list[str]:
+    """Returns what went wrong. The faults go on until all have come and all jobs have ended."""
     with ExitStack() as stack:
-        folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-        postgres, cluster = (
-            stack.enter_context(running_postgres(disk)),
-            stack.enter_context(running_cluster(1, 1)),
+        orders = rig.gateways, rig.gateways[::-1]
+        clients = [stack.enter_context(rig.client(*order)) for order in orders]
+        study = clients[0].create_study(
+            StudyDesign(problems=[generated("slots", 4)], seeds=range(jobs))
         )
-        flags = "--store", postgres.new_database(), "--ray", cluster.address, "--lease", "5s"
-        gateways = [
-            stack.enter_context(running_gateway(folder, *flags, environment=cluster.environment))
-            for _ in range(2)
-        ]
-        addresses = [gateway.address for gateway in gateways]
-        clients = [
-            stack.enter_context(Client(",".join(order), retry_seconds=200))
-            for order in (addresses, addresses[::-1])
-        ]
-        design = StudyDesign(problems=[generated("slots", 30)], seeds=range(jobs // 4))
-        design.options.time_limit_seconds = 0.5
-        study = clients[0].create_study(design)
         pool = ThreadPoolExecutor(_CALLERS)
         stack.callback(pool.shutdown, wait=False, cancel_futures=True)
-        calls = [pool.submit(_call, clients[number % 2], number) for number in range(jobs)]
-        injector, done = FaultInjector(gateways, cluster, postgres, seed), Counter[str]()
-        for fault in injector.faults(disk is not None):
-            ended = sum(call.done() for call in calls)
-            for _ in range(40):  # At least one job gets through between two faults.
-                time.sleep(pause)
-                injector.restart_ended_gateways()
-                if sum(call.done() for call in calls) > min(ended, jobs - 1):
-                    break
-            else:
-                return [
-                    f"no job has ended since {done}",
-                    *(one.log.read_text()[-3000:] for one in gateways),
-                ]
+        stride = max(3, jobs // _TIMED_JOBS)
+        calls = [pool.submit(_call, clients[at % 2], at, at % stride == 0) for at in range(jobs)]
+        done, memory = Counter[str](), defaultdict[tuple[str, int], list[float]](list)
+        for fault in Faults(rig, seed).in_turn(faults):
+            _await_progress(calls, pause)
+            _note_memory(rig, memory)
             if all(call.done() for call in calls):
-                break
+                if len(done) == len(faults):
+                    break
+                calls += [
+                    pool.submit(_call, clients[at % 2], len(calls) + at, True) for at in range(3)
+                ]
+            print(f"{sum(call.done() for call in calls):>6} jobs: {fault.__name__}", flush=True)
             fault()
             done[fault.__name__] += 1
         wrong = [text for call in calls for text in call.result()]
-        wrong += _audit(clients[0], jobs, study.id)
-        attempts = Counter(job.attempts for job in clients[0].list_jobs())
-        print(f"faults: {dict(done)}\njobs by their attempts: {dict(sorted(attempts.items()))}")
-        return wrong
+        wrong += _audit(clients[0], len(calls), study.id)
+        _note_memory(rig, memory)
+        return [*wrong, *_growth(memory)]
 
 
-def _call(client: Client, number: int) -> list[str]:
+def _await_progress(calls: list[Future[list[str]]], pause: float) -> None:
+    time.sleep(pause)
+    wanted = min(len(calls), 1 + sum(call.done() for call in calls))
+    eventually(lambda: sum(call.done() for call in calls) >= wanted, _PROGRESS_SECONDS)
+
+
+def _call(client: Client, number: int, is_timed: bool) -> list[str]:
     """One caller's job, from its submission to its result."""
-    options = SolveOptions(
-        time_limit_seconds=0.6 + number % 3 / 2, seed=number, cpus=1 + (number % 5 == 0)
-    )
+    options, problem = SolveOptions(seed=number, cpus=1), generated("slots", 4, number % 50)
+    if is_timed:
+        options.time_limit_seconds, options.cpus = 0.6 + number % 7 / 5, 1 + (number % 11 == 0)
+        problem = generated("slots", 40, number)
     while True:
         try:
-            job = client.create_job(
-                generated("slots", 40, number), options, request_id=f"job {number}"
-            )
+            job = client.create_job(problem, options, request_id=f"job {number}")
             break
         except ServiceError as error:
             if error.code != "RESOURCE_EXHAUSTED":
                 raise
             time.sleep(0.5)
     seen = list(client.watch_job(job.id))
-    final, costs = (
-        client.get_job(job.id),
-        [one.result.objective for one in seen if one.result.objective],
-    )
-    # Silent time is given back only once to a job that has a layout, and its result says so.
-    was_silent = any("no worker answered" in warning for warning in final.result.warnings)
-    had_its_time = final.result.seconds >= 0.98 * options.time_limit_seconds - 0.05 or was_silent
+    final = client.get_job(job.id)
+    result, costs = final.result, [one.result.objective for one in seen if one.result.objective]
+    had_its_time = result.seconds >= 0.98 * options.time_limit_seconds - 0.05
     demands = {
         f"is {JobState.Name(final.state)} {final.error}": final.state
         == JobState.JOB_STATE_SUCCEEDED,
@@ -161,18 +109,24 @@ def _call(client: Client, number: int) -> list[str]:
         == list(range(1, len(seen) + 1)),
         "did not end once": [one.type for one in seen].count(EventType.EVENT_TYPE_ENDED) == 1,
         "has other events now": list(client.watch_job(job.id)) == seen,
-        f"had only {final.result.seconds} s {final.result.warnings}": had_its_time,
-        f"has no layout {final.result.warnings}": final.result.HasField("objective"),
-        "is worse than it was": 0 < final.result.objective <= min(costs, default=0),
+        f"had only {result.seconds} s {result.warnings}": had_its_time,
+        f"has no layout {result.warnings}": result.HasField("objective"),
+        "is worse than it was": 0 < result.objective <= min(costs, default=0),
     }
     return [f"job {number} {text}" for text, holds in demands.items() if not holds]
 
 
 def _audit(client: Client, jobs: int, study_id: str) -> list[str]:
     study = client.wait_for_study(study_id)
-    runs = list(client.list_study_runs(study_id))
+    runs, found = list(client.list_study_runs(study_id)), list(client.list_jobs())
+    for name, attempts in (("jobs", found), ("runs", runs)):
+        print(
+            f"{name} by their attempts:",
+            dict(sorted(Counter(one.attempts for one in attempts).items())),
+        )
+    print("warnings:", dict(Counter(text for job in found for text in job.result.warnings)))
     demands = {
-        "jobs were lost or made twice": sorted(job.request_id for job in client.list_jobs())
+        "jobs were lost or made twice": sorted(job.request_id for job in found)
         == sorted(f"job {number}" for number in range(jobs)),
         "runs were dropped, repeated or failed": [(run.index, run.state) for run in runs]
         == [(at, JobState.JOB_STATE_SUCCEEDED) for at in range(study.run_count)],
@@ -181,26 +135,38 @@ def _audit(client: Client, jobs: int, study_id: str) -> list[str]:
     return [text for text, holds in demands.items() if not holds]
 
 
-@contextmanager
-def _small_disk() -> Iterator[Path]:
-    with tempfile.TemporaryDirectory() as folder:
-        subprocess.run(["mount", "-t", "tmpfs", "-o", "size=220m", "tmpfs", folder], check=True)
-        try:
-            yield Path(folder)
-        finally:
-            subprocess.run(["umount", "--lazy", folder], check=True)
+def _note_memory(rig: Deployment, memory: defaultdict[tuple[str, int], list[float]]) -> None:
+    """Leaves out the processes that may still be loading their code."""
+    processes = [one for host in rig.gateways + rig.workers for one in host.processes()]
+    for role, words in _WATCHED.items():
+        for process in titled(processes, words):
+            with suppress(psutil.Error):
+                if sum(process.cpu_times()[:2]) > 5:
+                    memory[role, process.pid].append(process.memory_info().rss / 2**20)
+
+
+def _growth(memory: dict[tuple[str, int], list[float]]) -> list[str]:
+    wrong = []
+    for role in _WATCHED:
+        if sizes := [own for (name, _), own in memory.items() if name == role]:
+            growth = max(max(own) - own[0] for own in sizes)
+            print(f"{role}: at most {max(map(max, sizes)):.0f} MB, after growing {growth:.0f} MB")
+            wrong += [f"a {role} has grown"] * (growth > _MOST_GROWTH_MB)
+    return wrong
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--jobs", type=int, default=200)
+    parser.add_argument("--jobs", type=int, default=10_000, help="and as many runs of a study")
+    parser.add_argument("--faults", nargs="+", choices=ALL_FAULTS, default=ALL_FAULTS)
     parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--pause", type=float, default=7, help="seconds between faults, at least")
-    parser.add_argument("--full-disk", action="store_true", help="mounts a small disk; needs root")
+    parser.add_argument("--pause", type=float, default=15, help="seconds between faults, at least")
     arguments, began = parser.parse_args(), time.monotonic()
-    with ExitStack() as stack:
-        disk = stack.enter_context(_small_disk()) if arguments.full_disk else None
-        wrong = drill(arguments.jobs, arguments.seed, arguments.pause, disk)
+    in_a_private_network()
+    with running_deployment() as rig:
+        print(f"the hosts are up after {time.monotonic() - began:.0f} s", flush=True)
+        wrong = across_the_hosts(rig)
+        wrong += drill(rig, arguments.jobs, arguments.faults, arguments.seed, arguments.pause)
     print(*wrong or ["nothing went wrong"], f"after {time.monotonic() - began:.0f} s", sep="\n")
     sys.exit(bool(wrong))
 

@@ -3,7 +3,7 @@ name: floorwright
 
 x-floorwright: &floorwright
   image: floorwright:0.1.0
-  build: {context: .., dockerfile: deploy/Dockerfile}
+  pull_policy: never
   init: true
   restart: unless-stopped
   shm_size: 1gb
@@ -13,6 +13,8 @@ x-floorwright: &floorwright
 services:
   gateway:
     <<: *floorwright
+    # Only this service builds the image, since builds of one name at once get in each other's way.
+    build: {context: .., dockerfile: deploy/Dockerfile}
     command: [floorwright-gateway]
     environment:
       <<: *ray
@@ -26,7 +28,7 @@ services:
     ports: ["127.0.0.1:50051:50051"]
     stop_grace_period: 30s
     healthcheck:
-      test: [CMD, wget, -qO-, "http://127.0.0.1:9464/healthz"]
+      test: [CMD, wget, --no-proxy, -qO-, "http://127.0.0.1:9464/healthz"]
       start_period: 60s
     depends_on:
       postgres: {condition: service_healthy}
@@ -34,11 +36,11 @@ services:
 
   ray-head:
     <<: *floorwright
-    command: [ray, start, --block, --head, --port=6379, --num-cpus=0, --include-dashboard=false]
+    command: [floorwright, node, --, --head, --port=6379, --num-cpus=0, --include-dashboard=false]
 
   ray-worker:
     <<: *floorwright
-    command: [ray, start, --block, "--address=ray-head:6379", "--num-cpus=${WORKER_CPUS:-2}"]
+    command: [floorwright, node, --, "--address=ray-head:6379", "--num-cpus=${WORKER_CPUS:-2}"]
     depends_on: [ray-head]
     deploy: {replicas: 2}
 

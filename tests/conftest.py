@@ -1,4 +1,25 @@
+import pytest
+
+from benchmarks.rigs.programs import UnavailableError
+
 FEW_SEEDS = 2
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_setup():
+    return (yield from _skipping_what_is_unavailable())
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call():
+    return (yield from _skipping_what_is_unavailable())
+
+
+def _skipping_what_is_unavailable():
+    try:
+        return (yield)
+    except UnavailableError as error:
+        pytest.skip(str(error))
 
 
 def pytest_addoption(parser):

@@ -52,9 +52,13 @@ class Gateway:
             return error.code, error.read().decode()
 
     def metric(self, name: str) -> float:
-        """Added up over its labels."""
-        families = text_string_to_metric_families(self.page("/metrics")[1])
-        return sum(one.value for family in families for one in family.samples if one.name == name)
+        return metric_in(self.page("/metrics")[1], name)
+
+
+def metric_in(page: str, name: str) -> float:
+    """Added up over its labels."""
+    families = text_string_to_metric_families(page)
+    return sum(one.value for family in families for one in family.samples if one.name == name)
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """Waiting for processes, and ending them."""
 
+import random
 import socket
 import time
 from collections.abc import Callable
@@ -9,6 +10,7 @@ from typing import TypeVar
 import psutil
 
 _Outcome = TypeVar("_Outcome")
+_PORTS = range(20_000, 32_000)  # Ray's workers have those below.
 
 
 def eventually(condition: Callable[[], _Outcome | None], seconds: float = 120) -> _Outcome:
@@ -21,8 +23,10 @@ def eventually(condition: Callable[[], _Outcome | None], seconds: float = 120) -
 
 
 def free_port() -> int:
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return int(probe.getsockname()[1])
+    """Stays below the ports that the system hands out, which could be taken during a restart."""
+    while True:
+        with suppress(OSError), socket.create_server(("127.0.0.1", random.choice(_PORTS))) as probe:
+            return int(probe.getsockname()[1])
 
 
 def family(pid: int) -> list[psutil.Process]:

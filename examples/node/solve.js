@@ -20,7 +20,9 @@ const { LayoutService } = grpc.loadPackageDefinition(definition).floorwright.v1;
 const credentials = authority
   ? grpc.credentials.createSsl(readFileSync(authority))
   : grpc.credentials.createInsecure();
-const client = new LayoutService(address, credentials);
+// A proxy must not see the calls to this machine, nor their key.
+const isLocal = /^(unix:|localhost:|127\.|\[::1\]:)/.test(address);
+const client = new LayoutService(address, credentials, { "grpc.enable_http_proxy": +!isLocal });
 const metadata = new grpc.Metadata();
 if (key) metadata.set("authorization", `Bearer ${key}`);
 

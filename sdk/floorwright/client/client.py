@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Any, Self
 
 from floorwright import limits
-from floorwright.client.connection import Connection, File, credentials, is_local
+from floorwright.client.channels import File, credentials, is_local
+from floorwright.client.connection import Connection
 from floorwright.errors import JobFailedError, invalid_input
 from floorwright.formats.proto_json import enum_number
 from floorwright.v1 import (

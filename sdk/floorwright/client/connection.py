@@ -1,7 +1,5 @@
 """Reaches one of several gateways, tries again where that is safe, and translates errors."""
 
-import ipaddress
-import os
 import random
 import time
 from collections.abc import Iterator, Sequence
@@ -13,6 +11,7 @@ from google.rpc import error_details_pb2
 from grpc_status import rpc_status
 
 from floorwright import limits
+from floorwright.client.channels import channel_options
 from floorwright.errors import (
     FloorwrightError,
     InvalidInputError,
@@ -21,11 +20,9 @@ from floorwright.errors import (
     StudyNotFoundError,
     invalid_input,
 )
-from floorwright.formats.text import read_bytes
 from floorwright.v1 import Fault
 from floorwright.v1.layout_service_pb2_grpc import LayoutServiceStub
 
-File = str | os.PathLike[str]
 _Answer = TypeVar("_Answer")
 
 # CANCELLED is worth another try too, because a gateway that stops cancels its calls.
@@ -35,31 +32,6 @@ _RETRY_SECONDS = 120.0
 _FIRST_CONTACT_SECONDS = 2.0
 # The pause between tries grows by this factor, from the first length to the longest.
 _FIRST_PAUSE_SECONDS, _LONGEST_PAUSE_SECONDS, _PAUSE_GROWTH = 0.05, 1.0, 1.5
-_CHANNEL_OPTIONS = [
-    ("grpc.max_receive_message_length", -1),
-    ("grpc.initial_reconnect_backoff_ms", 200),
-    ("grpc.max_reconnect_backoff_ms", 1000),
-    # Without pings, a watch would wait for ever on a host that has vanished.
-    ("grpc.keepalive_time_ms", 30_000),
-    ("grpc.http2.max_pings_without_data", 0),
-]
-
-
-def is_local(address: str) -> bool:
-    """Whether HOST:PORT or unix:PATH stays on this machine."""
-    host = address.rpartition(":")[0].strip("[]")
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return address.startswith("unix:") or host == "localhost"
-
-
-def credentials(ca: File | None, cert: File | None, key: File | None) -> grpc.ChannelCredentials:
-    if (cert is None) != (key is None):
-        raise invalid_input("client_cert", "needs its client_key, and the reverse")
-    return grpc.ssl_channel_credentials(
-        *(None if path is None else read_bytes(os.fspath(path)) for path in (ca, key, cert))
-    )
 
 
 class Connection:
@@ -76,9 +48,9 @@ class Connection:
         self._addresses, self._timeout, self._retry_seconds = addresses, timeout, retry_seconds
         self._metadata = (("authorization", f"Bearer {api_key}"),) if api_key else ()
         self._channels = [
-            grpc.secure_channel(one, secure, _CHANNEL_OPTIONS)
+            grpc.secure_channel(one, secure, channel_options(one))
             if secure
-            else grpc.insecure_channel(one, _CHANNEL_OPTIONS)
+            else grpc.insecure_channel(one, channel_options(one))
             for one in addresses
         ]
         self._stubs = list(map(LayoutServiceStub, self._channels))

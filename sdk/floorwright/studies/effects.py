@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 TARGET_GAP = 0.01  # A run has reached the target once it is within this share of the best cost.
 _QUANTILE = 0.975  # This quantile of the t distribution gives a two-sided 95 % interval.
+_ROUNDING = 1e-9  # Values that differ by less than this share are the same.
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,7 +23,8 @@ class Observation:
 @dataclass(frozen=True)
 class Estimate:
     mean: float
-    margin: float | None  # Half of the 95 % interval, or None for a single run.
+    # Half of the 95 % interval, or None for a single run. It is 0 if all agree.
+    margin: float | None
 
 
 def estimate(values: Sequence[float]) -> Estimate:
@@ -32,13 +34,15 @@ def estimate(values: Sequence[float]) -> Estimate:
     if len(values) < 2:
         return Estimate(mean, None)
     error = math.sqrt(sum((one - mean) ** 2 for one in values) / (len(values) - 1) / len(values))
+    if error <= _ROUNDING * abs(mean):
+        return Estimate(mean, 0.0)
     return Estimate(mean, float(stdtrit(len(values) - 1, _QUANTILE)) * error)
 
 
 def effects(
     runs: Iterable[Observation], at: int, measure: Callable[[Observation], float | None]
 ) -> dict[str, Estimate]:
-    """Estimates by what share each level of a factor lies above or below its first level.
+    """Estimates by what share each further level of a factor lies above or below its first.
 
     Only runs that differ in nothing else are compared. This pairing keeps the variation from the
     other factors and the seed out of the interval.
@@ -52,8 +56,9 @@ def effects(
     first = next(iter(shares), "")
     for values in matched.values():
         for level, value in values.items() if values.get(first) else ():
-            shares[level].append(value / values[first] - 1)
-    return {level: estimate(own) for level, own in shares.items() if own}
+            share = value / values[first] - 1
+            shares[level].append(share if abs(share) > _ROUNDING else 0.0)
+    return {level: estimate(own) for level, own in shares.items() if own and level != first}
 
 
 def times_to_target(

@@ -24,6 +24,10 @@ from floorwright.v1 import JobState, Status, Study, StudyRun
 
 _MOST_LEVELS = 30
 _MOST_CURVES = 8
+_EXPLANATION = (
+    "An effect compares runs that differ only in that factor. "
+    "Intervals are 95 %, and are left out where all runs agree."
+)
 
 
 def label(value: Value) -> str:
@@ -43,7 +47,7 @@ def page(study: Study, runs: Iterable[StudyRun]) -> str:
         observations += [_observed(run)] if has_run else []
     counts = [(name.lower().replace("_", " "), f"{count:,}") for name, count in endings.items()]
     html.tiles(body, [(f"of {study.run_count:,} runs have ended", f"{endings.total():,}"), *counts])
-    add(body, "p", "An effect compares runs that differ only in that factor. Intervals are 95 %.")
+    add(body, "p", _EXPLANATION)
     paths = ["problem", *(factor.path for factor in study.design.factors)]
     for at, path in enumerate(paths):
         if len({run.levels[at] for run in observations}) > 1:
@@ -70,7 +74,8 @@ def _factor(body: Element, path: str, at: int, runs: list[Observation]) -> None:
     add(body, "h2", path)
     if len(shown) < len(by_level):
         add(body, "p", f"{len(shown)} of its {len(by_level):,} values are shown.")
-    row, lines = html.row(body), []
+    first = next((run.levels[at] for run in runs if run.objective is not None), "")
+    row, lines, reference = html.row(body), [], {first: "the reference"}
     for level in shown:
         costs = [run.objective for run in by_level[level] if run.objective is not None]
         lines.append(
@@ -78,7 +83,9 @@ def _factor(body: Element, path: str, at: int, runs: list[Observation]) -> None:
                 level or "(none)",
                 f"{len(costs)} of {len(by_level[level])}",
                 _in_words(estimate(costs)) if costs else "",
-                _in_words(shares[level], 100, " %") if level in shares else "",
+                _in_words(shares[level], 100, " %")
+                if level in shares
+                else reference.get(level, ""),
                 _in_words(estimate([run.seconds for run in by_level[level]])),
             )
         )
@@ -120,7 +127,5 @@ def _targets(body: Element, study: Study, paths: list[str], runs: list[Observati
 
 
 def _in_words(found: Estimate, scale: float = 1, unit: str = "") -> str:
-    margin = (
-        "" if found.margin is None else f" ± {html.number(float(f'{scale * found.margin:.2g}'))}"
-    )
+    margin = "" if not found.margin else f" ± {html.number(float(f'{scale * found.margin:.2g}'))}"
     return f"{html.number(float(f'{scale * found.mean:.{3 if unit else 5}g}'))}{margin}{unit}"

@@ -16,6 +16,8 @@ from floorwright_service.settings import DispatchSettings
 from floorwright_service.store.database import THREADS, Database
 from floorwright_workers.cluster import runtime
 
+_OBJECTS_A_COLLECTION = 20_000  # Most objects of a batch of runs are gone before so many are made.
+
 
 def main() -> None:
     # The pipe carries reports alone; whatever else is printed goes to standard error.
@@ -57,6 +59,7 @@ def main() -> None:
                 reporter.send("failed", f"cannot listen for workers: {error.strerror}")
                 return
             gc.freeze()  # Otherwise each full collection goes through all that is imported.
+            gc.set_threshold(_OBJECTS_A_COLLECTION)
             threading.Thread(target=listen, daemon=True).start()
             await dispatcher.run()
 

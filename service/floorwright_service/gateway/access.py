@@ -8,7 +8,7 @@ from typing import Any
 
 import grpc
 
-from floorwright.client.connection import is_local
+from floorwright.client.channels import is_local
 from floorwright.errors import ServiceError, invalid_input
 from floorwright.formats.text import read_bytes
 from floorwright_service.gateway.batch_loader import BatchLoader

@@ -1,7 +1,7 @@
 """The Prometheus series. Labels come from small fixed sets, never from ids or users' text."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import Any
 
@@ -57,6 +57,7 @@ class Metrics:
         self.registry.register(_JobCounts(repository))
         ProcessCollector(registry=self.registry)
         self._series = {}
+        self._recorders: dict[tuple[str, ...], Callable[[float], None]] = {}
         for name, (kind, meaning, labels) in _SERIES.items():
             buckets = {"buckets": _GAPS if name.endswith("ratio") else _SECONDS}
             self._series[name] = kind(
@@ -72,8 +73,10 @@ class Metrics:
                 self.note("jobs_ended", 0, kind, state)
 
     def note(self, name: str, value: float, *labels: str) -> None:
-        series = self._series[name].labels(*labels) if labels else self._series[name]
-        getattr(series, _VERBS[_SERIES[name][0]])(value)
+        if not (record := self._recorders.get((name, *labels))):
+            series = self._series[name].labels(*labels) if labels else self._series[name]
+            record = self._recorders[name, *labels] = getattr(series, _VERBS[_SERIES[name][0]])
+        record(value)
 
     def note_retry(self, job_id: str) -> None:
         _log.warning("the job has lost its owner", extra={"job_id": job_id})

@@ -3,6 +3,7 @@
 import asyncio
 import gc
 import signal
+import sys
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AsyncExitStack, closing
@@ -34,6 +35,8 @@ from floorwright_service.store.leases import Leases
 
 SERVICE = layout_service_pb2.DESCRIPTOR.services_by_name["LayoutService"].full_name
 _CLOSING_SECONDS = 1.0
+# A query takes Python's lock back many times, and each time waits this long for a busy event loop.
+_THREAD_SWITCH_SECONDS = 0.0002
 _OPTIONS = [
     ("grpc.max_receive_message_length", limits.MAX_REQUEST_BYTES),
     ("grpc.so_reuseport", 0),  # Otherwise a second gateway would silently share the port.
@@ -49,6 +52,7 @@ class _Servicer(JobRpcs, StudyRpcs, layout_service_pb2_grpc.LayoutServiceService
 
 def launch(settings: Settings, on_ready: Callable[[Settings], None]) -> None:
     """Serves until SIGTERM or SIGINT. `on_ready` is told the addresses, with their real ports."""
+    sys.setswitchinterval(_THREAD_SWITCH_SECONDS)
     with closing(Database(settings.store).migrate()) as database:
         asyncio.run(_serve(settings, database, on_ready))
 

@@ -10,13 +10,13 @@ from google.protobuf.message_factory import GetMessageClass
 from grpc_health.v1 import health_pb2, health_pb2_grpc
 
 from benchmarks.large import generated
+from benchmarks.rigs import certificates
 from benchmarks.rigs.gateway import running_gateway
 from benchmarks.rigs.processes import eventually, family, kill, titled
 from floorwright import Client, InvalidInputError, ServiceError
-from floorwright.client.connection import credentials
+from floorwright.client.channels import credentials
 from floorwright.v1 import JobState, Limit, SolveOptions, StudyDesign, layout_service_pb2
 from floorwright.v1.layout_service_pb2_grpc import LayoutServiceStub
-from tests.service.gateway import certificates
 from tests.service.gateways import first_incumbent, run_command
 
 METHODS = layout_service_pb2.DESCRIPTOR.services_by_name["LayoutService"].methods

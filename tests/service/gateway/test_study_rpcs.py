@@ -1,5 +1,6 @@
 import csv
 import json
+import re
 
 import pyarrow.parquet
 import pytest
@@ -10,7 +11,7 @@ from benchmarks.large import generated
 from benchmarks.rigs.processes import eventually
 from floorwright import InvalidInputError, ServiceError, StudyNotFoundError
 from floorwright.studies.design import run_at
-from floorwright.studies.effects import Observation, effects, times_to_target
+from floorwright.studies.effects import Estimate, Observation, effects, estimate, times_to_target
 from floorwright.v1 import JobState, SolveOptions, StudyDesign
 from floorwright_service.admission.jobs import Quota
 from floorwright_service.admission.studies import validate_study
@@ -85,11 +86,10 @@ options: {time_limit_seconds: 5}
         study["id"],
     )
     page = (tmp_path / "t.html").read_text()
-    assert ("66.7 ± 0 %" in page, "Time to target" in page, "<script>" in page) == (
-        True,
-        True,
-        False,
-    )
+    assert [
+        words for words in (">66.7 %<", "the reference", "Time to target") if words not in page
+    ] == []
+    assert re.findall(r"<script>|± 0(?![.\d])|± [\d.]+e-1\d", page) == []
     server = "--server", gateway.address
     assert study["id"] in run_command("study", "list", *server).stdout
     with pytest.raises(ServiceError, match="delete its study"):
@@ -174,6 +174,10 @@ def test_a_generator_makes_another_instance_for_each_seed():
 )
 def test_the_example_studies_are_valid(path):
     assert validate_study(floorwright.read_study(path), Quota()).found == []
+
+
+def test_rounding_noise_is_no_interval():
+    assert estimate([0.1 + 0.2, 0.3, 0.3]) == Estimate(pytest.approx(0.3), 0.0)
 
 
 def test_an_effect_compares_matched_runs_and_a_target_is_each_problems_own():

@@ -53,7 +53,7 @@ _ROUND_SHARES = (1 / 7, 2 / 7, 4 / 7)
 _LEAST_PARTS_WITH_WORK_LIMIT = 4
 
 
-NOTHING = SolveState()  # A job that starts afresh knows this, which need not be sent.
+NOTHING = SolveState()  # A job that starts afresh knows this, which need not be sent or merged.
 
 
 class Progress(NamedTuple):
@@ -280,7 +280,7 @@ class Fanout:
         if not isinstance(result, TaskResult):
             return None
         self._start()
-        self._learn(result.state, result.seconds)
+        self._learn(result.state, result.seconds, is_whole=True)
         self._ran_out |= result.ran_out
         self._cpu_seconds.append(result.cpu_seconds)
         if result.engine_errors:
@@ -330,10 +330,16 @@ class Fanout:
         worker, seconds = None, self.progress.seconds + time.monotonic() - began
         self._learn(SolveState(conflict=conflict or None), seconds)
 
-    def _learn(self, update: SolveState | None, seconds: float = 0.0) -> None:
-        """Takes an update, and the reading of a part's clock that came with it."""
+    def _learn(
+        self, update: SolveState | None, seconds: float = 0.0, is_whole: bool = False
+    ) -> None:
+        """Takes an update, and the reading of a part's clock that came with it.
+
+        An update `is_whole` if it is all that a solution pool holds.
+        """
         state, earlier, compiling, started = self.progress
-        state = state.merged(update) if update else state
+        if update:
+            state = update if is_whole and state is NOTHING else state.merged(update)
         self.progress = Progress(state, max(earlier, seconds), compiling, started)
         self._on_progress(self.progress)
         if update and self._ends_on_proof and state.is_solved(self._gap_limit):

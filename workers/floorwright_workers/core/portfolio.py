@@ -1,5 +1,6 @@
 """What a kind tells the service about its engines. Nothing here imports a solver."""
 
+import functools
 import math
 from collections import Counter
 from collections.abc import Callable, Collection, Mapping, Sequence
@@ -122,30 +123,14 @@ class Portfolio:
             choices = (some for some in allocation.exact_engines if set(some) <= set(engines))
             engines = ["search", *next(choices, ())]
         cpus = 1 if self.has_executor else cpus
-        if len(engines) == 1:
-            return self._ranked([(Stage(engines[0]),)] * cpus)
+        groups = tuple((name, self.engines[name].group or name) for name in engines)
         exact_share = max(allocation.exact_share, _LEAST_ASKED_SHARE * bool(wanted))
-        return self._ranked(_mixed_schedules(engines, cpus, exact_share, allocation.heuristic_time))
+        return list(_schedules(groups, cpus, exact_share, allocation.heuristic_time))
 
     def _unsupported_reason(self, problem: Problem, engine: str) -> str:
         if engine not in self.engines:
             return f"this kind has only {', '.join(self.engines)}"
         return self.engines[engine].unsupported_reason(problem)
-
-    def _ranked(self, schedules: list[WorkerSchedule]) -> list[WorkerSchedule]:
-        """Numbers the workers on which each group of engines runs."""
-        groups = [{self._group(stage) for stage in schedule} for schedule in schedules]
-        sizes = Counter(group for on_worker in groups for group in on_worker)
-        taken: Counter[str] = Counter()
-        ranked = []
-        for schedule, on_worker in zip(schedules, groups, strict=True):
-            ranks = {group: Rank(taken[group], sizes[group]) for group in on_worker}
-            ranked.append(tuple(replace(one, rank=ranks[self._group(one)]) for one in schedule))
-            taken.update(on_worker)
-        return ranked
-
-    def _group(self, stage: Stage) -> str:
-        return self.engines[stage.engine].group or stage.engine
 
 
 def at_most(count: Callable[[Problem], int], limit: int, noun: str) -> Callable[[Problem], str]:
@@ -194,6 +179,26 @@ def relocating(portfolio: Portfolio) -> Portfolio:
     }
     engines = {"search": Engine("floorwright_workers.solving.relocation:search"), **exact}
     return replace(portfolio, engines=engines, allocate=allocate, techniques=())
+
+
+@functools.lru_cache(maxsize=64)  # The runs of a study ask for the same again and again.
+def _schedules(
+    groups: tuple[tuple[str, str], ...], cpus: int, exact_share: float, heuristic_time: float
+) -> tuple[WorkerSchedule, ...]:
+    """Takes each engine with its group, and numbers the workers on which each group runs."""
+    group_of, engines = dict(groups), [name for name, _ in groups]
+    schedules: list[WorkerSchedule] = [(Stage(engines[0]),)] * cpus
+    if len(engines) > 1:
+        schedules = _mixed_schedules(engines, cpus, exact_share, heuristic_time)
+    present = [{group_of[stage.engine] for stage in schedule} for schedule in schedules]
+    sizes = Counter(group for on_worker in present for group in on_worker)
+    taken: Counter[str] = Counter()
+    ranked = []
+    for schedule, on_worker in zip(schedules, present, strict=True):
+        ranks = {group: Rank(taken[group], sizes[group]) for group in on_worker}
+        ranked.append(tuple(replace(one, rank=ranks[group_of[one.engine]]) for one in schedule))
+        taken.update(on_worker)
+    return tuple(ranked)
 
 
 def _mixed_schedules(
