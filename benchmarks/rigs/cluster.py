@@ -3,13 +3,14 @@
 import os
 import subprocess
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
 
 import psutil
 
+from benchmarks.rigs.gateway import COMMAND
 from benchmarks.rigs.processes import eventually, family, free_port, kill
 from floorwright_workers.cluster import runtime
 
@@ -17,22 +18,18 @@ from floorwright_workers.cluster import runtime
 class Cluster:
     """Its head has no CPUs. Gateways that join it need its `environment`."""
 
-    def __init__(self, folder: Path) -> None:
-        self.environment = os.environ | runtime.loopback_environment(folder)
+    def __init__(self, folder: Path, variables: Mapping[str, str]) -> None:
+        self.environment = os.environ | runtime.loopback_environment(folder) | dict(variables)
         self.address = f"127.0.0.1:{free_port()}"
         self.nodes: list[subprocess.Popen[bytes]] = []  # The head comes first.
         self._folder, self._numbers = folder, count()
 
-    def start(self, *cpus: int) -> None:
-        flags = (
-            "--head --block --num-cpus=0 --include-dashboard=false --object-store-memory=100000000"
-        )
+    def start_head(self, *more: str) -> None:
+        flags = "--head --num-cpus=0 --include-dashboard=false --object-store-memory=100000000"
         # Any free ports, as several nodes share this machine.
         flags += " --min-worker-port=0 --max-worker-port=0 --dashboard-agent-listen-port=0"
         flags += f" --port={self.address.partition(':')[2]} --temp-dir={self._folder}"
-        self._start(str(Path(sys.executable).with_name("ray")), "start", *flags.split())
-        for own in cpus:
-            self.add_node(own)
+        self._start(*COMMAND, "node", "--", *flags.split(), *more)
 
     def add_node(self, cpus: int) -> None:
         self._start(
@@ -64,12 +61,20 @@ class Cluster:
 
 
 @contextmanager
-def running_cluster(*cpus: int) -> Iterator[Cluster]:
-    """With a worker node for each number of CPUs."""
+def new_cluster(variables: Mapping[str, str] | None = None) -> Iterator[Cluster]:
     with runtime.private_folder() as folder:
-        cluster = Cluster(Path(folder))
+        cluster = Cluster(Path(folder), variables or {})
         try:
-            cluster.start(*cpus)
             yield cluster
         finally:
             cluster.kill_all()
+
+
+@contextmanager
+def running_cluster(*cpus: int, variables: Mapping[str, str] | None = None) -> Iterator[Cluster]:
+    """With a worker node for each number of CPUs."""
+    with new_cluster(variables) as cluster:
+        cluster.start_head()
+        for own in cpus:
+            cluster.add_node(own)
+        yield cluster

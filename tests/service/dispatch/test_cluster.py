@@ -4,14 +4,13 @@ import json
 import subprocess
 import sys
 
-from benchmarks.drill import drill
 from benchmarks.large import generated
 from benchmarks.rigs.cluster import running_cluster
 from benchmarks.rigs.gateway import running_gateway
-from benchmarks.rigs.processes import eventually, family, titled
+from benchmarks.rigs.processes import eventually, family, is_alive, titled
 from floorwright import Client
 from floorwright.v1 import EventType, Limit, SolveOptions, StudyDesign
-from tests.service.gateways import first_incumbent
+from tests.service.gateways import SCRIPTED, first_incumbent
 
 PROBLEM = generated("slots", 40)
 ASKED = """
@@ -22,8 +21,43 @@ print(sum(wish["CPU"] for wish in json.loads(wishes or "[]")))
 """
 
 
-def test_a_short_drill_loses_nothing():
-    assert drill(jobs=24, seed=2, pause=1) == []
+def test_the_part_on_a_frozen_node_resumes_on_an_idle_one_and_waking_spoils_nothing(tmp_path):
+    def starts():
+        return [float(one.read_text() or 0) for one in sorted(tmp_path.glob("*.seconds"))]
+
+    (tmp_path / "script").write_text("find search")
+    problem = generated("slots", 4)
+    problem.name = str(tmp_path)
+    with (
+        running_cluster(1, 1, variables=SCRIPTED) as cluster,
+        running_gateway(
+            tmp_path, "--ray", cluster.address, environment=cluster.environment
+        ) as gateway,
+        Client(gateway.address) as client,
+    ):
+        job = client.create_job(problem, SolveOptions(time_limit_seconds=200, cpus=1))
+        first_incumbent(client, job.id)
+        nodes = (family(node.pid) for node in cluster.nodes)
+        frozen = next(own for own in nodes if titled(own, "ray::run_worker"))
+        (worker,) = titled(frozen, "ray::run_worker")
+        for process in frozen:
+            process.suspend()
+        eventually(lambda: len(starts()) == 2 and starts()[1], 30)  # Ray would take a minute.
+        eventually(lambda: gateway.metric("floorwright_cluster_cpus") == 1)
+        for process in frozen:
+            process.resume()
+        eventually(lambda: gateway.metric("floorwright_cluster_cpus") == 2 and not is_alive(worker))
+        client.cancel_job(job.id)
+        result = client.wait_for_job(job.id)
+        assert (len(starts()), starts()[1] > 198, client.get_job(job.id).attempts) == (2, True, 1)
+        assert result.warnings == [
+            "a worker stopped answering; its part resumed, with the lost time given back"
+        ]
+
+        # `ray start --block` would go on without its raylet.
+        (raylet,) = titled(family(cluster.nodes[0].pid), "raylet/raylet")
+        raylet.terminate()
+        assert cluster.nodes[0].wait(60) == 1
 
 
 def test_work_waits_for_nodes_uses_them_all_and_passes_between_gateways(tmp_path, postgres):

@@ -1,24 +1,27 @@
 """What faults may cost a job, on a real gateway whose engine fails on cue."""
 
 import os
+import socket
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
 
 from benchmarks.large import generated
 from benchmarks.rigs.gateway import running_gateway
-from benchmarks.rigs.processes import eventually, family, kill, titled
-from floorwright.v1 import EventType, JobState, Limit, SolveOptions, Status
+from benchmarks.rigs.processes import eventually, family, free_port, kill, titled
+from floorwright.v1 import EventType, JobState, Limit, SolveOptions, Status, StudyDesign
+from floorwright_workers.coordination.link import encoded
+from tests.service.gateways import SCRIPTED
 
 
 @pytest.fixture(scope="module")
 def gateway(tmp_path_factory):
-    paths = [str(Path(__file__).with_name("scripted")), os.environ.get("PYTHONPATH")]
-    environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, paths))}
-    environment["RAY_worker_niceness"] = "0"  # The cues must be punctual on a busy machine too.
-    folder = tmp_path_factory.mktemp("gateway")
-    with running_gateway(folder, "--cpus", "2", environment=environment) as running:
+    folder, port = tmp_path_factory.mktemp("gateway"), free_port()
+    flags = "--cpus", "2", "--coordinator-port", str(port)
+    with running_gateway(folder, *flags, environment=os.environ | SCRIPTED) as running:
+        running.coordinator_port = port
         yield running
 
 
@@ -79,7 +82,7 @@ def test_a_worker_that_starts_again_gets_only_the_time_that_is_left(run):
 def test_the_time_in_which_a_worker_was_silent_is_given_back(run):
     job, given = run("find 0.5 freeze", "search", seconds=1.5)
     assert (len(given), given[-1] >= 0.9, job.result.seconds >= 1.5) == (2, True, True)
-    assert (job.result.status, has_warning(job, "interrupted")) == (Status.STATUS_FEASIBLE, True)
+    assert (job.result.status, has_warning(job, "given back")) == (Status.STATUS_FEASIBLE, True)
 
 
 def test_an_engine_that_always_freezes_cannot_keep_a_job_with_a_layout_running(run):
@@ -88,9 +91,12 @@ def test_an_engine_that_always_freezes_cannot_keep_a_job_with_a_layout_running(r
     assert (len(given), has_warning(job, "a worker stopped answering")) == (2, True)
 
 
-def test_a_silent_worker_beside_a_sound_one_is_a_warning(run):
-    job, _ = run("0.2 freeze", "find search", seconds=1, cpus=2)
-    assert (job.attempts, job.result.warnings) == (1, ["a worker stopped answering"])
+def test_a_silent_worker_beside_a_sound_one_makes_up_its_time(run):
+    job, given = run("0.2 freeze", "find search", seconds=1, cpus=2)
+    assert (job.attempts, len(given), given[2] > 0.7) == (1, 3, True)
+    assert job.result.warnings == [
+        "a worker stopped answering; its part resumed, with the lost time given back"
+    ]
 
 
 def test_a_job_that_a_fault_left_without_a_layout_runs_again_with_all_its_time(run):
@@ -100,9 +106,9 @@ def test_a_job_that_a_fault_left_without_a_layout_runs_again_with_all_its_time(r
 
 
 def test_a_job_that_faults_always_leave_without_a_layout_fails_with_the_reason(run):
-    job, _ = run("0.3 freeze", seconds=0.7)
+    job, _ = run("0.1 freeze", seconds=0.2)
     assert job.state == JobState.JOB_STATE_FAILED
-    assert job.error == "given up after 5 attempts: no worker answered until the time limit"
+    assert job.error == "given up after 5 attempts: a worker stopped answering"
 
 
 def test_a_job_that_got_no_cpu_time_and_so_no_layout_runs_again(run):
@@ -131,6 +137,33 @@ def test_an_engine_that_overruns_is_killed_and_not_taken_for_a_fault(client, sub
 def test_a_job_outlives_its_coordinator(gateway, client, submit):
     job_id, given = submit("search", "find search", seconds=3)
     eventually(given)
-    kill(titled(family(gateway.process.pid), "ray::Coordinator"))
+    kill(titled(family(gateway.process.pid), "service.dispatch"))
     result = client.wait_for_job(job_id)
     assert (result.status, given()[-1] > 2.9) == (Status.STATUS_FEASIBLE, True)
+
+
+def test_a_batch_with_a_long_run_hands_the_others_back(client, tmp_path):
+    (tmp_path / "script").write_text("\n".join(["find"] * 40 + ["find search", "find"]))
+    problem, options = generated("slots", 4), SolveOptions(time_limit_seconds=200)
+    problem.name = str(tmp_path)
+    study = client.create_study(StudyDesign(problems=[problem], seeds=range(80), options=options))
+    eventually(lambda: client.get_study(study.id).ended_run_count == 79, 60)
+    client.cancel_study(study.id)
+    client.wait_for_study(study.id)
+    assert [run.attempts for run in client.list_study_runs(study.id)] == [1] * 80
+
+
+def test_the_coordinator_reads_nothing_from_a_connection_without_a_secret(gateway, run, tmp_path):
+    class Probe:
+        def __reduce__(self):
+            return Path.touch, (tmp_path / "unpickled",)
+
+    (dispatcher,) = titled(family(gateway.process.pid), "service.dispatch")
+    ports = {one.laddr.port for one in dispatcher.net_connections() if one.status == "LISTEN"}
+    assert gateway.coordinator_port in ports
+    with socket.create_connection(("127.0.0.1", gateway.coordinator_port), 5) as stranger:
+        stranger.sendall(bytes(88) + encoded(Probe()))
+        with suppress(ConnectionError):
+            assert stranger.recv(1) == b""
+    assert run("find", seconds=1)[0].result.HasField("objective")
+    assert not (tmp_path / "unpickled").exists()

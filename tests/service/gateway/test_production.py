@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 from types import SimpleNamespace
 
 import grpc
@@ -108,6 +109,21 @@ def test_without_a_client_certificate_there_is_no_connection(site, lacking):
         pytest.raises(ServiceError, match="no answer"),
     ):
         client.get_job(site.ids["job_id"])
+
+
+@pytest.mark.parametrize("variable", ["SSL_CERT_FILE", "SSL_CERT_DIR"])
+def test_tls_trusts_the_authorities_of_the_system(site, variable, monkeypatch, tmp_path):
+    def state():
+        own = {name: path for name, path in site.tls.items() if name != "ca"}
+        key = site.keys["a"]
+        with Client(site.gateway.address, api_key=key, retry_seconds=0, tls=True, **own) as client:
+            return client.get_job(site.ids["job_id"]).state
+
+    with pytest.raises(ServiceError, match="no answer"):
+        state()
+    file = shutil.copy(site.tls["ca"], tmp_path / "0a1b2c3d.0")
+    monkeypatch.setenv(variable, str(file if variable.endswith("FILE") else tmp_path))
+    assert state() == JobState.JOB_STATE_SUCCEEDED
 
 
 def test_a_key_does_not_leave_the_machine_in_the_clear():

@@ -2,6 +2,7 @@
 
 import subprocess
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
@@ -12,54 +13,16 @@ from alembic.migration import MigrationContext
 
 from benchmarks.rigs.gateway import COMMAND
 from floorwright import FloorwrightError, ServiceError
-from floorwright.v1 import EventType, JobState, Result, SolveOptions, Status, StudyDesign
-from floorwright_service.admission.studies import admitted_run
+from floorwright.v1 import EventType, JobState, Result, Status
 from floorwright_service.solving.results import contradiction, to_result
 from floorwright_service.store import schema
 from floorwright_service.store.database import Database
-from floorwright_service.store.job_repository import JobFilter, JobRepository
+from floorwright_service.store.job_repository import JobFilter
 from floorwright_service.store.keys import Keys
-from floorwright_service.store.leases import MAX_FAILURES, ClaimLostError, Leases
-from floorwright_service.store.queue import Capacity, Queue
-from floorwright_service.store.studies import Studies
-from floorwright_service.store.submissions import Submission
+from floorwright_service.store.leases import MAX_FAILURES, Ending, Update
+from floorwright_service.store.queue import Capacity
 from floorwright_workers.core.solve_state import Solution, SolveState
-from tests.problems import example, placed
-
-FOUND = Result(
-    status=Status.STATUS_FEASIBLE, objective=7, seconds=3, layout=placed(("1", 0, 0, 5, 3))
-)
-EVENTS = [(EventType.EVENT_TYPE_INCUMBENT, FOUND)]
-PLANT = example("plant-11")
-SUCCEEDED = JobState.JOB_STATE_SUCCEEDED
-
-
-class Store:
-    """All its parts, as one gateway has them."""
-
-    def __init__(self, url, lease=60):
-        self.database = database = Database(url).migrate()
-        self.jobs, self.studies = JobRepository(database), Studies(database)
-        self.leases, self.queue = Leases(database, lease), Queue(database, lease, admitted_run)
-
-    def submit(self, tenant="a", cpus=0, **more):
-        return self.jobs.create(Submission(tenant, **more), PLANT, SolveOptions(cpus=cpus))
-
-    def start_study(self, runs, tenant="a"):
-        return self.studies.create(
-            Submission(tenant), StudyDesign(problems=[PLANT], seeds=range(runs))
-        )
-
-    def claim(self, cpus=1, owner="me", cluster="c", most=0):
-        outcome = self.queue.claim(Capacity(owner, cluster, cpus, most))
-        return outcome.claimed + (
-            self.claim(cpus, owner, cluster, most) if outcome.has_more else []
-        )
-
-    def run_one(self):
-        (claimed,) = self.claim()
-        self.leases.finish(claimed.claim, SUCCEEDED, FOUND)
-        return claimed.job
+from tests.service.store.stores import EVENTS, FOUND, PLANT, SUCCEEDED, Store
 
 
 @pytest.fixture(params=["sqlite", "postgresql"])
@@ -131,23 +94,23 @@ def test_gateways_on_one_cluster_share_its_cpus(store):
 def test_an_expired_job_resumes_from_its_incumbent_and_its_old_owner_cannot_write(store, opened):
     job, silent = store.submit(), opened(lease=-1)
     ((stale, _, _),) = silent.claim()
-    silent.leases.record(stale, EVENTS)
+    silent.write(stale, EVENTS)
     assert store.leases.recover() == [job.id]
     ((fresh, resumed, _),) = store.claim()
     assert resumed.result.warnings.pop() == "the job was interrupted: its gateway stopped answering"
     assert (resumed.result, resumed.problem, resumed.attempts) == (FOUND, PLANT, 2)
     assert store.leases.recover() == []
     assert store.leases.renew([stale, fresh]) == {stale}
-    with pytest.raises(ClaimLostError):
-        silent.leases.finish(stale, SUCCEEDED, FOUND)
+    assert not silent.finish(stale)
+    assert store.jobs.get("a", job.id).state == JobState.JOB_STATE_RUNNING
 
 
 def test_a_job_that_keeps_failing_is_given_up_with_its_layout(store):
     job = store.submit()
     for _ in range(MAX_FAILURES):
         ((claim, _, _),) = store.claim()
-        store.leases.record(claim, EVENTS)
-        store.leases.release(claim, "out of\0 memory")
+        store.write(claim, EVENTS)
+        store.write(claim, release="out of\0 memory")
     ended = store.jobs.get("a", job.id)
     assert (ended.state, ended.result.layout) == (JobState.JOB_STATE_FAILED, FOUND.layout)
     assert ended.error == "given up after 5 attempts: out of\\x00 memory"
@@ -157,8 +120,8 @@ def test_a_failure_before_the_first_layout_gives_the_time_back_and_giving_way_do
     job = store.submit()
     for failure, used in (("", 2), ("its node died", 0)):
         ((claim, _, _),) = store.claim()
-        store.leases.record(claim, [(EventType.EVENT_TYPE_BOUND, Result(seconds=2, bound=1))])
-        store.leases.release(claim, failure)
+        store.write(claim, [(EventType.EVENT_TYPE_BOUND, Result(seconds=2, bound=1))])
+        store.write(claim, release=failure)
         assert store.jobs.get("a", job.id).result.seconds == used
     store.run_one()
     history = store.jobs.get("a", job.id).result.history
@@ -167,9 +130,9 @@ def test_a_failure_before_the_first_layout_gives_the_time_back_and_giving_way_do
 
 def test_a_cancellation_reaches_the_owner_through_the_store(store):
     job = store.submit()
-    ((claim, _, _),) = store.claim()
+    assert len(store.claim()) == 1
     store.jobs.cancel("a", job.id)
-    assert store.leases.renew([claim]) == {claim}
+    assert (store.leases.cancelled("me"), store.leases.cancelled("other")) == ([job.id], [])
     store.leases.recover("me")
     assert store.jobs.get("a", job.id).state == JobState.JOB_STATE_CANCELLED
 
@@ -203,10 +166,10 @@ def test_a_single_job_asks_a_study_to_give_way(store):
 
 def test_a_job_waits_for_the_cpus_that_it_names_and_a_tenant_above_its_share_gives_way(store):
     store.start_study(50)
-    store.leases.finish(store.claim(4)[0].claim, SUCCEEDED, FOUND)
+    store.finish(store.claim(4)[0].claim)
     store.submit(cpus=4)
     outcome = store.queue.claim(Capacity("me", "c", 4))
-    assert (outcome.claimed, outcome.wanted) == ([], 3)
+    assert (outcome.grants, outcome.wanted) == ([], 3)
     assert [one.cpus for one in store.claim(4, cluster="other")] == [4]
     store.submit("b")
     outcome = store.queue.claim(Capacity("me", "other", 4))
@@ -261,7 +224,7 @@ def test_rival_dispatchers_neither_repeat_nor_drop_a_run(opened):
         seeds = []
         while claims := rival.claim(2, cluster=str(id(rival))):
             for claim, job, _ in claims:
-                rival.leases.finish(claim, SUCCEEDED, FOUND)
+                rival.finish(claim)
                 seeds.append(job.options.seed)
         return seeds
 
@@ -274,12 +237,40 @@ def test_rival_dispatchers_neither_repeat_nor_drop_a_run(opened):
     assert ([run.index for run in page + rest], position, last) == (list(range(40)), 30, None)
 
 
+def test_a_batch_of_runs_holds_the_cpus_of_one_and_is_stored_at_once(store):
+    study = store.start_study(21)
+    capacity = Capacity("me", "c", 2, batch_sizes={study.id: 8})
+    first, second = store.queue.claim(capacity).grants
+    seeds = [[one.job.options.seed for one in grant.jobs] for grant in (first, second)]
+    assert seeds == [list(range(8)), list(range(8, 14))]  # The last runs are left for both CPUs.
+    assert (store.claim(2), store.queue.demand("c")) == ([], 2 + 7)
+    ends = [Update(one.claim, EVENTS, ending=Ending(SUCCEEDED, FOUND)) for one in first.jobs]
+    assert store.leases.write(ends) == set()
+    assert store.leases.write(ends) == {one.claim for one in first.jobs}
+    assert store.studies.get("a", study.id).ended_run_count == 8
+    job = store.jobs.get("a", first.jobs[3].job.id, include_problem=True)
+    assert (job.options.seed, job.problem, job.result.layout) == (3, PLANT, FOUND.layout)
+    assert len(store.claim(2)) == 1
+
+
+def test_a_run_that_is_handed_back_has_lost_no_attempt_and_its_old_claim_is_void(store):
+    study = store.start_study(2)
+    (grant,) = store.queue.claim(Capacity("me", "c", 1, batch_sizes={study.id: 2})).grants
+    (running, _), (waiting, _) = grant.jobs
+    store.leases.write([Update(running, cpus=1), Update(waiting, is_handed_back=True)])
+    assert store.claim() == []
+    time.sleep(0.002)  # SQLite's clock counts milliseconds.
+    ((again, job, _),) = store.claim(2)
+    assert (job.id, job.attempts) == (waiting.job_id, 1)
+    assert (store.write(waiting, is_handed_back=True), store.finish(again)) == (False, True)
+
+
 def test_a_cancelled_study_ends_when_its_last_run_has(store):
     study = store.start_study(9)
     ((claim, _, _),) = store.claim()
     assert store.studies.cancel("a", study.id).state == JobState.JOB_STATE_RUNNING
-    assert store.leases.renew([claim]) == {claim}
-    store.leases.finish(claim, JobState.JOB_STATE_CANCELLED, FOUND)
+    assert store.leases.cancelled("me") == [claim.job_id]
+    store.finish(claim, JobState.JOB_STATE_CANCELLED)
     assert store.claim() == []
     assert store.studies.get("a", study.id).state == JobState.JOB_STATE_CANCELLED
 

@@ -1,9 +1,4 @@
-"""Shows Ray's autoscaler the work in the store, which it cannot see as that is no task yet.
-
-Autoscaler v2 drops a request that it cannot meet whole, and does not tell how large the cluster may
-become. It does report the request that it has dropped. So the next one lies between the CPUs that
-there are and the least number that was refused, and the two close in on the cluster's limit.
-"""
+"""Shows Ray's autoscaler the work in the store, which it cannot see as that is no task yet."""
 
 import math
 import time
@@ -13,19 +8,10 @@ from ray.autoscaler.sdk import request_resources
 from ray.core.generated import autoscaler_pb2
 from ray.experimental.internal_kv import internal_kv_get_gcs_client
 
-# The autoscaler plans for each CPU of a request by itself, so a request is kept to so many CPUs, or
-# to so many times those that there are.
-_MOST_CPUS_ASKED, _MOST_GROWTH = 1024, 4
+from floorwright_workers.cluster.autoscaling_requests import next_request
+
 _REFUSAL_SECONDS = 600.0  # After this long a refusal is forgotten, since limits can be raised.
 _STATUS_SECONDS = 5
-
-
-def next_request(demand: int, present: int, refused: float) -> int:
-    """`refused` is the least number of CPUs that the autoscaler is known not to grant."""
-    wanted = min(demand, max(_MOST_CPUS_ASKED, _MOST_GROWTH * present))
-    if wanted < refused:
-        return wanted
-    return min(int(refused) - 1, math.ceil(math.sqrt(max(1, present) * refused)))
 
 
 class Autoscaling:
