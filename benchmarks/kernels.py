@@ -40,7 +40,7 @@ def main() -> None:
 def _rate(problem: Problem, engine: str, work: float) -> float:
     (schedule,) = portfolio_of(problem).schedules(problem, [engine], 1)
     spec = worker.WorkerSpec(problem, SolveOptions(seed=1), schedule, 0, True)
-    worker.warm_up(spec, lambda: None)
+    worker.warm_up(spec, lambda *_: None)
     budget, began = Budget(work, counts_work=True), time.process_time()
     if errors := worker.run(spec, budget, SolutionPool(problem)):
         raise RuntimeError("; ".join(errors))

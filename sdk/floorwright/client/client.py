@@ -2,6 +2,7 @@
 
 import uuid
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any, Self
 
@@ -234,12 +235,17 @@ class Client:
             yield from page.runs
 
     def export_study(self, study_id: str, path: File) -> None:
-        """Writes the runs that have ended so far: a .csv or .parquet table, or an .html summary."""
+        """Writes the runs that have ended so far: a .csv or .parquet table, or an .html report."""
         # This is loaded late, to keep the client quick to import.
         from floorwright.studies.export import export
 
         study = self.get_study(study_id, include_design=True)
-        export(study, self.list_study_runs(study_id), Path(path))
+        export(
+            study,
+            self.list_study_runs(study_id),
+            Path(path),
+            partial(self.get_job, include_problem=True),
+        )
 
     def _pages(self, method: str, request: Any, answer: type[Any]) -> Iterator[Any]:
         request.page_size = limits.MAX_PAGE

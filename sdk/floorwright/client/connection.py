@@ -2,7 +2,8 @@
 
 import random
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextvars import ContextVar
 from typing import Any, TypeVar, cast
 
 import grpc
@@ -32,6 +33,31 @@ _RETRY_SECONDS = 120.0
 _FIRST_CONTACT_SECONDS = 2.0
 # The pause between tries grows by this factor, from the first length to the longest.
 _FIRST_PAUSE_SECONDS, _LONGEST_PAUSE_SECONDS, _PAUSE_GROWTH = 0.05, 1.0, 1.5
+
+
+class Cancellation:
+    """Lets another thread end the streams and the retries of what this one runs."""
+
+    def __init__(self) -> None:
+        self.is_cancelled = False
+        self._stream: Any = None
+
+    def run(self, function: Callable[[], _Answer]) -> _Answer:
+        _cancellation.set(self)
+        return function()
+
+    def watch(self, stream: Any) -> None:
+        self._stream = stream
+        if self.is_cancelled:
+            stream.cancel()
+
+    def cancel(self) -> None:
+        self.is_cancelled = True
+        if self._stream:
+            self._stream.cancel()
+
+
+_cancellation: ContextVar[Cancellation | None] = ContextVar("cancellation", default=None)
 
 
 class Connection:
@@ -91,6 +117,8 @@ class Connection:
         pauses = self._pauses()
         while True:
             stream = getattr(self._stubs[self._at], method)(request, metadata=self._metadata)
+            if cancellation := _cancellation.get():
+                cancellation.watch(stream)
             try:
                 if stream.initial_metadata():
                     self._has_answered, pauses = True, self._pauses()
@@ -111,7 +139,9 @@ class Connection:
             pause = min(_LONGEST_PAUSE_SECONDS, _PAUSE_GROWTH * pause)
 
     def _recover(self, method: str, error: grpc.RpcError, pauses: Iterator[float]) -> None:
-        is_transient = error.code() in _TRANSIENT and not self._is_closed
+        cancellation = _cancellation.get()
+        is_given_up = self._is_closed or (cancellation and cancellation.is_cancelled)
+        is_transient = error.code() in _TRANSIENT and not is_given_up
         if not is_transient or (pause := next(pauses, None)) is None:
             raise self._translated(method, cast(grpc.Call, error)) from None
         self._at = (self._at + 1) % len(self._stubs)

@@ -1,198 +1,201 @@
-"""Charts as SVG. Series differ in dashes and labels too, not only in colour."""
+"""Charts, drawn by Matplotlib. Series differ in dashes too, not only in colour.
 
+Matplotlib is slow to import and the light client may lack it, so import this module late.
+"""
+
+import hashlib
+import io
 import math
-from collections.abc import Mapping, Sequence
+import re
+import threading
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any
+from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
-from floorwright.drawing.page import (
-    BASELINE_SHIFT,
-    TEXT_SIZE,
-    TICK_ROUNDING,
-    add,
-    clipped,
-    tick_step,
-)
-from floorwright.drawing.sketch import Spot
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import EngFormatter, PercentFormatter
+
+from floorwright.drawing.page import clipped
 from floorwright.drawing.styles import INK
 from floorwright.v1 import Evaluation, Result
+from floorwright.validation.faults import printable
 
-# Sizes are in pixels.
-_WIDTH, _HEIGHT = 560, 320
-_LEFT, _RIGHT, _TOP, _BOTTOM = 76, 24, 28, 48  # These are the margins around the plot.
-_BLUE, _ORANGE = "#0072b2", "#d55e00"
-_CURVES = (_BLUE, _ORANGE, "#009e73", "#cc79a7")
-_DASHES = ("none", "7 4", "2 3")
-_GRID = "#dde3e9"
-_CURVE_WIDTH, _DOT_RADIUS, _END_DOT_RADIUS = 2.5, 4, 3
-_TICK_LABEL_BELOW, _TICK_LABEL_LEFT = 17, 6
-_CAPTION_BOTTOM, _CAPTION_LEFT = 8, 14  # The captions of the axes are this far from the edges.
-# An entry of a key is a piece of its curve, followed by its name.
-_KEY_Y, _KEY_LINE, _KEY_NAME_X, _KEY_COLUMN, _KEY_ROW, _KEY_GLYPHS = 10, 28, 34, 110, 18, 60
-_KEY_GAP = 8  # A key below a chart begins this far down.
-_TICK_SPARSENESS = 1.6  # A chart is small, so its ticks are this much sparser than a plan's.
-_LEAST_VALUE = 1e-300  # A smaller value counts as 0, since its tick step would underflow.
+_WIDTH, _HEIGHT, _ROW_HEIGHT, _AXIS_HEIGHT = 6.2, 3.5, 0.26, 0.8  # in inches
+_BLUE, _ORANGE, _GRID = "#0072b2", "#d55e00", "#dde3e9"
+_COLOURS, _DASHES = (_BLUE, _ORANGE, "#009e73", "#cc79a7"), ("solid", "dashed", "dotted")
+_STYLE: Any = {
+    "font.family": "sans-serif",
+    "font.sans-serif": ["Helvetica", "Arial", "DejaVu Sans"],
+    "font.size": 9.5,
+    "text.parse_math": False,  # A dollar sign in a user's name is no formula.
+    "text.usetex": False,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "grid.color": _GRID,
+    "legend.frameon": False,
+    "lines.linewidth": 2,
+    "svg.fonttype": "none",  # Text stays text.
+    "svg.hashsalt": "floorwright",  # The same chart gives the same file.
+    **dict.fromkeys(("text.color", "axes.labelcolor", "xtick.color", "ytick.color"), INK),
+}
+_MOST_DOTS, _NUMBERED_DOTS, _MOST_STEPS = 1500, 3, 500
+_NAME_GLYPHS, _KEY_GLYPHS = 22, 60
+_HEADROOM = 1.05  # A time axis reaches this far past the last step, so that it shows.
+_LEAST_VALUE, _MOST_VALUE = 1e-200, 1e200  # Beyond these, the ticks of an axis would overflow.
 
-_MOST_DOTS, _DOT_OPACITY = 1500, 0.5
-# The costliest flows are numbered above their dots, each shifted so that close ones stay legible.
-_NUMBERED_DOTS, _NUMBER_X, _NUMBER_STAGGER, _NUMBER_RISE = 3, -21, 9, 7
-_MOST_STEPS = 500  # A distribution's curve is thinned to about this many steps.
-_TIME_HEADROOM = 1.05  # The time axis reaches this far past the last step, so that it shows.
-# A chart of intervals has a row for each, with its name on the left.
-_ROW_HEIGHT, _FIRST_ROW_Y, _NAMES_WIDTH, _NAME_GAP, _NAME_GLYPHS = 22, 13, 170, 14, 22
-_GRID_END, _PERCENT_LABELS = 44, 28  # These are measured up from the chart's lower edge.
-_LEAST_SPAN = 1e-3  # The axis spans at least this share, even if all effects are 0.
+_lock = threading.RLock()  # Matplotlib's settings are global.
 
 
-class _Chart:
-    """Two axes from 0 that are long enough for the given points, with their ticks and captions."""
+class Chart(Figure):
+    """A figure that shows in a notebook without pyplot."""
 
-    def __init__(self, spots: Sequence[Spot], across: str, up: str) -> None:
-        self.root = Element("svg", viewBox=f"0 0 {_WIDTH} {_HEIGHT}", fill=INK, role="img")
-        self.root.attrib.update(
-            {"font-size": str(TEXT_SIZE), "aria-label": f"{up} against {across}"}
+    def _repr_svg_(self) -> str:
+        with _styled():
+            self.savefig(text := io.StringIO(), format="svg", metadata={"Date": None})
+        return text.getvalue()
+
+    def element(self) -> Element:
+        """Returns the chart as SVG that can stand in a page beside others."""
+        text = self._repr_svg_()
+        own = hashlib.sha256(text.encode()).hexdigest()[:8]
+        root = ElementTree.fromstring(text)
+        for parent in root.iter():
+            parent[:] = (one for one in parent if not one.tag.endswith(("}metadata", "}style")))
+            parent.tag = parent.tag.rpartition("}")[2]
+            attributes = {key.rpartition("}")[2]: value for key, value in parent.items()}
+            for key in attributes.keys() & {"id", "href", "clip-path"}:
+                attributes[key] = re.sub(r"^(url\(#|#|)", rf"\1c{own}-", attributes[key])
+            parent.attrib = attributes
+        axes = self.axes[0]
+        root.set("role", "img")
+        root.set(
+            "aria-label", " against ".join(filter(None, (axes.get_ylabel(), axes.get_xlabel())))
         )
-        most = [
-            max((spot[axis] for spot in spots if spot[axis] > _LEAST_VALUE), default=1)
-            for axis in (0, 1)
-        ]
-        steps = [tick_step(_TICK_SPARSENESS * one) for one in most]
-        counts = [
-            math.ceil(one / step - TICK_ROUNDING) for one, step in zip(most, steps, strict=True)
-        ]
-        self._ends = [count * step for count, step in zip(counts, steps, strict=True)]
-        for tick in range(counts[0] + 1):
-            x, y = self.pixel((tick * steps[0], 0))
-            baseline = y + _TICK_LABEL_BELOW
-            add(self.root, "text", _short(tick * steps[0]), x=x, y=baseline, text_anchor="middle")
-        for tick in range(counts[1] + 1):
-            x, y = self.pixel((0, tick * steps[1]))
-            left, baseline = x - _TICK_LABEL_LEFT, y + BASELINE_SHIFT
-            add(self.root, "text", _short(tick * steps[1]), x=left, y=baseline, text_anchor="end")
-            colour = _GRID if tick else INK
-            add(self.root, "line", x1=x, y1=y, x2=_WIDTH - _RIGHT, y2=y, stroke=colour)
-        x, y = (_WIDTH + _LEFT) / 2, _HEIGHT - _CAPTION_BOTTOM
-        add(self.root, "text", across, x=x, y=y, text_anchor="middle")
-        place = f"translate({_CAPTION_LEFT} {(_HEIGHT - _BOTTOM + _TOP) / 2}) rotate(-90)"
-        add(self.root, "text", up, transform=place, text_anchor="middle")
-
-    def pixel(self, spot: Spot) -> Spot:
-        return (
-            _LEFT + spot[0] / self._ends[0] * (_WIDTH - _LEFT - _RIGHT),
-            _HEIGHT - _BOTTOM - spot[1] / self._ends[1] * (_HEIGHT - _BOTTOM - _TOP),
-        )
-
-    def key(self, x: float, y: float, name: str, **style: str) -> None:
-        end = x + _KEY_LINE
-        add(self.root, "line", "", x1=x, y1=y, x2=end, y2=y, stroke_width=_CURVE_WIDTH, **style)
-        add(self.root, "text", clipped(name, _KEY_GLYPHS), x=x + _KEY_NAME_X, y=y + BASELINE_SHIFT)
+        return root
 
 
-def progress(history: Sequence[Result.Moment]) -> Element:
+def progress(history: Sequence[Result.Moment]) -> Chart:
     """Plots the cost and the bound over time."""
     series = {
         "cost": [(one.seconds, one.objective) for one in history if one.HasField("objective")],
         "bound": [(one.seconds, one.bound) for one in history if one.HasField("bound")],
     }
-    series = {
-        name: [spot for spot in spots if all(0 <= one < math.inf for one in spot)]
-        for name, spots in series.items()
-    }
-    chart = _Chart([*series["cost"], *series["bound"]], "seconds", "cost")
-    styles = {"stroke": _ORANGE}, {"stroke": _BLUE, "stroke_dasharray": "6 4"}
-    for at, (name, spots) in enumerate(series.items()):
-        if pixels := list(map(chart.pixel, spots)):
-            path = "M{:.1f} {:.1f}".format(*pixels[0])
-            path += "".join(f"H{x:.1f}V{y:.1f}" for x, y in pixels[1:])
-            add(
-                chart.root, "path", "", d=path, fill="none", stroke_width=_CURVE_WIDTH, **styles[at]
-            )
-            add(
-                chart.root,
-                "circle",
-                cx=pixels[-1][0],
-                cy=pixels[-1][1],
-                r=_END_DOT_RADIUS,
-                fill=styles[at]["stroke"],
-            )
-            chart.key(_LEFT + _KEY_COLUMN * at, _KEY_Y, name, **styles[at])
-    return chart.root
+    with _new_chart("seconds", "cost") as (chart, axes):
+        for (name, spots), colour, dashes in zip(
+            series.items(), (_ORANGE, _BLUE), _DASHES[:2], strict=True
+        ):
+            if drawn := [spot for spot in spots if all(map(_is_drawable, spot))]:
+                style: Any = {
+                    "color": colour,
+                    "linestyle": dashes,
+                    "marker": "o",
+                    "markevery": [-1],
+                }
+                axes.step(
+                    *zip(*drawn, strict=True), where="post", label=name, clip_on=False, **style
+                )
+        if axes.lines:
+            chart.legend(loc="outside upper left", ncols=2)
+        _from_zero(axes)
+    return chart
 
 
-def intensity(costliest: Sequence[Evaluation.FlowCost], unit: str) -> Element:
+def intensity(costliest: Sequence[Evaluation.FlowCost], unit: str) -> Chart:
     """Plots amount against distance, for flows that are sorted with the costliest first.
 
     The first few are numbered as in the table beside the chart.
     """
-    flows = costliest[:_MOST_DOTS]
-    chart = _Chart([(one.distance, one.amount) for one in flows], f"distance{unit}", "amount")
-    for rank, flow in reversed(list(enumerate(flows, 1))):
-        x, y = chart.pixel((flow.distance, flow.amount))
-        colour, opacity = (_ORANGE, 1.0) if rank <= _NUMBERED_DOTS else (_BLUE, _DOT_OPACITY)
-        dot = add(
-            chart.root, "circle", cx=x, cy=y, r=_DOT_RADIUS, fill=colour, fill_opacity=opacity
-        )
-        add(dot, "title", f"{flow.source} → {flow.target}")
-        if rank <= _NUMBERED_DOTS:
-            x, y = x + _NUMBER_STAGGER * rank + _NUMBER_X, y - _NUMBER_RISE
-            add(chart.root, "text", str(rank), x=x, y=y, font_weight="bold")
-    return chart.root
+    spots = [(one.distance, one.amount) for one in costliest[:_MOST_DOTS]]
+    spots = [(x if _is_drawable(x) else 0, y if _is_drawable(y) else 0) for x, y in spots]
+    with _new_chart(f"distance{unit}", "amount") as (chart, axes):
+        for some, colour, opacity in (
+            (spots[_NUMBERED_DOTS:], _BLUE, 0.5),
+            (spots[:_NUMBERED_DOTS], _ORANGE, 1),
+        ):
+            if some:
+                axes.plot(*zip(*some, strict=True), "o", color=colour, alpha=opacity, clip_on=False)
+        for rank, spot in enumerate(spots[:_NUMBERED_DOTS], 1):
+            shift = 8 * rank - 19, 5  # Each is shifted, so that close ones stay legible.
+            axes.annotate(str(rank), spot, shift, textcoords="offset points", weight="bold")
+        _from_zero(axes)
+    return chart
 
 
-def distributions(times: Mapping[str, Sequence[float]]) -> Element:
+def distributions(times: Mapping[str, Sequence[float]]) -> Chart:
     """Plots the share of runs that have reached a target, over time.
 
     Each curve's times must be sorted, with infinity for a run that never reached it.
     """
-    latest = max((one for own in times.values() for one in own if one < math.inf), default=1.0)
-    chart = _Chart([(_TIME_HEADROOM * latest, 100)], "seconds", "% of runs that have reached it")
-    chart.root.set("viewBox", f"0 0 {_WIDTH} {_HEIGHT + _KEY_ROW * len(times)}")
-    for at, (name, own) in enumerate(times.items()):
-        reached = [
-            (one, 100 * rank / len(own)) for rank, one in enumerate(own, 1) if one < math.inf
-        ]
-        steps = map(chart.pixel, reached[:: 1 + len(reached) // _MOST_STEPS] + reached[-1:])
-        path = "M{:.1f} {:.1f}".format(*chart.pixel((0, 0)))
-        path += "".join(f"H{x:.1f}V{y:.1f}" for x, y in steps) + f"H{_WIDTH - _RIGHT}"
-        style = {
-            "stroke": _CURVES[at % len(_CURVES)],
-            "stroke_dasharray": _DASHES[at % len(_DASHES)],
-        }
-        add(chart.root, "path", "", d=path, fill="none", stroke_width=_CURVE_WIDTH, **style)
-        chart.key(_LEFT, _HEIGHT + _KEY_GAP + _KEY_ROW * at, name, **style)
-    return chart.root
+    latest = max((one for own in times.values() for one in own if one < math.inf), default=0) or 1
+    curves = {}
+    for name, own in times.items():
+        reached = [(one, rank / len(own)) for rank, one in enumerate(own, 1) if one < math.inf]
+        steps = [(0.0, 0.0), *reached[:: 1 + len(reached) // _MOST_STEPS], *reached[-1:]]
+        curves[name] = [*steps, (_HEADROOM * latest, steps[-1][1])]
+    return _curves(curves, "runs that have reached it")
 
 
-def intervals(spans: Sequence[tuple[str, float, float]], caption: str) -> Element:
+def convergence(curves: Mapping[str, Sequence[tuple[float, float]]]) -> Chart:
+    """Plots, over time, by what share the cost lies above the best."""
+    return _curves(curves, "median cost above the best")
+
+
+def intervals(spans: Sequence[tuple[str, float, float]], caption: str) -> Chart:
     """Plots a row for each name, with its mean share and the margin around that."""
-    left, height = _NAMES_WIDTH, _ROW_HEIGHT * len(spans) + _BOTTOM
-    root = Element(
-        "svg", {"font-size": str(TEXT_SIZE)}, viewBox=f"0 0 {_WIDTH} {height}", fill=INK, role="img"
-    )
-    ends = [0.0, *(mean + way * margin for _, mean, margin in spans for way in (-1, 1))]
-    step = tick_step(_TICK_SPARSENESS * max(max(ends) - min(ends), _LEAST_SPAN))
-    first, last = math.floor(min(ends) / step), math.floor(max(ends) / step) + 1
-
-    def pixel(share: float) -> float:
-        return left + (share / step - first) / (last - first) * (_WIDTH - left - _RIGHT)
-
-    for tick in range(first, last + 1):
-        x = pixel(tick * step)
-        add(root, "line", x1=x, y1=0, x2=x, y2=height - _GRID_END, stroke=_GRID if tick else INK)
-        label = f"{100 * tick * step:g} %"
-        add(root, "text", label, x=x, y=height - _PERCENT_LABELS, text_anchor="middle")
-    for at, (name, mean, margin) in enumerate(spans):
-        y, low, high = _FIRST_ROW_Y + _ROW_HEIGHT * at, pixel(mean - margin), pixel(mean + margin)
-        label = clipped(name, _NAME_GLYPHS)
-        add(root, "text", label, x=left - _NAME_GAP, y=y + BASELINE_SHIFT, text_anchor="end")
-        add(root, "line", x1=low, y1=y, x2=high, y2=y, stroke=_BLUE, stroke_width=_CURVE_WIDTH)
-        add(root, "circle", cx=pixel(mean), cy=y, r=_DOT_RADIUS, fill=_BLUE)
-    x, y = (_WIDTH + left) / 2, height - _CAPTION_BOTTOM
-    add(root, "text", caption, x=x, y=y, text_anchor="middle")
-    return root
+    names, means, margins = zip(*spans, strict=True)
+    with _new_chart(caption, "", _AXIS_HEIGHT + _ROW_HEIGHT * len(spans)) as (chart, axes):
+        axes.axvline(0, color=INK, linewidth=1)
+        axes.errorbar(means, range(len(spans)), xerr=margins, fmt="o", color=_BLUE)
+        axes.set_yticks(range(len(spans)), [_label(one, _NAME_GLYPHS) for one in names])
+        axes.set_ylim(len(spans) - 0.5, -0.5)
+        axes.grid(False, axis="y")
+        axes.xaxis.set_major_formatter(PercentFormatter(1, symbol=" %"))
+    return chart
 
 
-def _short(value: float) -> str:
-    for size, letter in ((1e9, "G"), (1e6, "M"), (1e3, "k")):
-        if size <= value < 1e12:
-            return f"{value / size:g}{letter}"
-    return f"{value:g}"
+def _curves(curves: Mapping[str, Sequence[tuple[float, float]]], caption: str) -> Chart:
+    with _new_chart("seconds", caption, _HEIGHT + _ROW_HEIGHT * len(curves)) as (chart, axes):
+        for at, spots in enumerate(curves.values()):
+            style: Any = {"color": _COLOURS[at % len(_COLOURS)], "ls": _DASHES[at % len(_DASHES)]}
+            axes.step(*zip(*spots, strict=True), where="post", clip_on=False, **style)
+        names = [_label(name, _KEY_GLYPHS) for name in curves]
+        chart.legend(list(axes.lines), names, loc="outside lower left")
+        _from_zero(axes)
+        axes.yaxis.set_major_formatter(PercentFormatter(1, symbol=" %"))
+    return chart
+
+
+@contextmanager
+def _styled() -> Iterator[None]:
+    with _lock, matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # The browser chooses the font.
+        yield
+
+
+@contextmanager
+def _new_chart(across: str, up: str, height: float = _HEIGHT) -> Iterator[tuple[Chart, Axes]]:
+    with _styled():
+        chart = Chart((_WIDTH, height), layout="constrained")
+        yield chart, chart.add_subplot(xlabel=printable(across), ylabel=up)
+
+
+def _from_zero(axes: Axes) -> None:
+    axes.set_xlim(left=0)
+    axes.set_ylim(bottom=0)
+    if axes.get_ylim()[1] >= 1e4:
+        axes.yaxis.set_major_formatter(EngFormatter(sep=""))
+
+
+def _is_drawable(value: float) -> bool:
+    return value == 0 or _LEAST_VALUE < value < _MOST_VALUE
+
+
+def _label(text: str, glyphs: int) -> str:
+    return clipped(printable(text), glyphs)

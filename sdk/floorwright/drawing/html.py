@@ -25,6 +25,9 @@ th, td { text-align: left; padding: 3px 10px 3px 0; border-bottom: 1px solid #dd
 th, .number { white-space: nowrap }
 .number { text-align: right }
 .switches label { margin-right: 16px; white-space: nowrap; font-size: 13px; color: #52606d }
+.gallery { display: grid; grid-template-columns: repeat(auto-fill, minmax(380px, 1fr)); gap: 24px }
+figure { margin: 0; break-inside: avoid }
+figcaption { font-size: 13px; color: #52606d }
 .plan { overflow-x: auto }
 body:has(#full-size:checked) .plan svg { max-width: none }
 @media print { .switches { display: none } }

@@ -1,6 +1,7 @@
 """A layout or a result as a file: a picture, a report, a drawing or a table."""
 
 from dataclasses import dataclass, replace
+from xml.etree.ElementTree import Element
 
 from floorwright.drawing import placements, report, svg
 from floorwright.drawing.sketch import Sketch, with_jams, with_moves, with_straight_aisles
@@ -55,6 +56,11 @@ def render(
         case RenderFormat.RENDER_FORMAT_HTML:
             return _report(problem, result).encode()
     return svg.document(_picture(problem, result)).encode()
+
+
+def small_picture(problem: Problem, result: Result, title: str) -> Element:
+    """Draws a checked result, to stand beside others in a page."""
+    return svg.pages(_picture(problem, result, title), is_small=True)[0]
 
 
 def _sketch(problem: Problem, layout: Layout) -> tuple[Sketch, Evaluation]:

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from itertools import starmap
 from xml.etree.ElementTree import Element
 
-from floorwright.drawing import charts, html, summary, svg
+from floorwright import extras
+from floorwright.drawing import html, summary, svg
 from floorwright.drawing.labels import MOST_NAMED_AISLES
 from floorwright.drawing.lettering import aisle_name
 from floorwright.drawing.page import add, plan_side
@@ -57,7 +58,7 @@ def page(problem: Problem, result: Result, evaluation: Evaluation, pictures: Pic
     _aisles(row, evaluation, problem.length_unit)
     _flows(row, evaluation, unit)
     if result.history:
-        html.section(row, "Cost and bound over time").append(charts.progress(result.history))
+        _chart(html.section(row, "Cost and bound over time"), "progress", result.history)
     if found.moves:
         moves = ((move.id, move.distance, move.cost) for move in found.moves)
         html.table(
@@ -219,6 +220,15 @@ def _summary(row: Element, result: Result, evaluation: Evaluation) -> None:
         add(line, "td", text)
 
 
+def _chart(section: Element, name: str, *data: object) -> None:
+    if extras.has("matplotlib"):
+        from floorwright.drawing import charts
+
+        section.append(getattr(charts, name)(*data).element())
+    else:
+        add(section, "p", "This chart needs matplotlib, which is not installed.")
+
+
 def _flows(row: Element, evaluation: Evaluation, unit: str) -> None:
     flows = heapq.nlargest(_MOST_FLOWS, evaluation.flow_costs, key=lambda one: one.cost)
     if not flows:
@@ -226,7 +236,7 @@ def _flows(row: Element, evaluation: Evaluation, unit: str) -> None:
     total = sum(one.cost for one in evaluation.item_costs) or 1.0
     section = html.section(row, "Distance against intensity")
     add(section, "p", "Each dot is a flow. Those towards the upper right cost most.")
-    section.append(charts.intensity(flows, unit))
+    _chart(section, "intensity", flows, unit)
     html.table(
         html.section(row, "The costliest flows"),
         ("", "From", "To", "Amount", f"Distance{unit}", "Cost", "%"),

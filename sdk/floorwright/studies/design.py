@@ -1,5 +1,6 @@
 """Reads a study file, and gives any one of its runs without listing the others."""
 
+import json
 import math
 import os
 from collections.abc import Sequence
@@ -38,14 +39,19 @@ def read_study(path: str | os.PathLike[str]) -> StudyDesign:
     """
     source = os.fspath(path)
     design = parsed(read_text(source), source, StudyDesign(), lambda message, faults: None)
-    for name in design.problem_files:
-        design.problems.append(read_problem(Path(source).parent / name))
-        design.problems[-1].name = design.problems[-1].name or name
-    del design.problem_files[:]
+    read_problem_files(design, Path(source).parent)
     faults = Faults()
     validate_shape(design, faults)
     faults.raise_if_any(source)
     return design
+
+
+def read_problem_files(design: StudyDesign, folder: str | Path) -> None:
+    """Puts the problems in the place of their files' names."""
+    for name in design.problem_files:
+        design.problems.append(read_problem(Path(folder, name)))
+        design.problems[-1].name = design.problems[-1].name or name
+    del design.problem_files[:]
 
 
 def validate_shape(design: StudyDesign, faults: Faults) -> None:
@@ -141,6 +147,13 @@ def plain(value: Value) -> Any:
     except (ValueError, json_format.Error):
         return math.nan
     return Word(content) if isinstance(content, str) else content
+
+
+def label(value: Value) -> str:
+    content = plain(value)
+    if isinstance(content, list) and all(isinstance(one, str) for one in content):
+        return ",".join(content)
+    return str(content) if isinstance(content, str) else json.dumps(content, ensure_ascii=False)
 
 
 def _generate(generator: ProblemGenerator, settings: dict[str, Any], run: Run) -> None:

@@ -1,5 +1,6 @@
-"""What a study's runs say: each factor's effect, and the engines' times to a target."""
+"""What a study's runs say: each factor's effect, and the engines' progress over time."""
 
+import bisect
 import math
 import statistics
 from collections import defaultdict
@@ -7,6 +8,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 TARGET_GAP = 0.01  # A run has reached the target once it is within this share of the best cost.
+_CURVE_POINTS = 80
 _QUANTILE = 0.975  # This quantile of the t distribution gives a two-sided 95 % interval.
 _ROUNDING = 1e-9  # Values that differ by less than this share are the same.
 
@@ -70,10 +72,7 @@ def times_to_target(
 
     The best cost is that of all runs on the same instance. A run that never got there has infinity.
     """
-    best: dict[object, float] = defaultdict(lambda: math.inf)
-    for run in runs:
-        if run.objective is not None:
-            best[instance(run)] = min(best[instance(run)], run.objective)
+    best = _best_costs(runs, instance)
     times: dict[str, list[float]] = defaultdict(list)
     for run in runs:
         if instance(run) in best:
@@ -81,3 +80,42 @@ def times_to_target(
             reached = (seconds for seconds, cost in run.improvements if cost <= target)
             times[engine(run)].append(min(reached, default=math.inf))
     return {name: sorted(own) for name, own in times.items()}
+
+
+def convergence(
+    runs: Sequence[Observation],
+    instance: Callable[[Observation], object],
+    engine: Callable[[Observation], str],
+) -> dict[str, list[tuple[float, float]]]:
+    """For each engine, the median share by which its runs lay above the best cost, over time.
+
+    A run without a layout counts as infinitely far above, and an infinite median is left out.
+    """
+    best, by_engine = _best_costs(runs, instance), defaultdict(list)
+    for run in runs:
+        if instance(run) in best:
+            by_engine[engine(run)].append((run.improvements, best[instance(run)]))
+    end = max((run.seconds for run in runs), default=0.0)
+    # The times lie closer together at first, where the cost falls fastest.
+    times = [end * (at / _CURVE_POINTS) ** 2 for at in range(_CURVE_POINTS + 1)]
+    curves = {}
+    for name, own in by_engine.items():
+        medians = ((at, statistics.median(_excess(*one, at) for one in own)) for at in times)
+        curves[name] = [spot for spot in medians if spot[1] < math.inf]
+    return {name: curve for name, curve in curves.items() if curve}
+
+
+def _excess(improvements: Sequence[tuple[float, float]], best: float, seconds: float) -> float:
+    found = bisect.bisect(improvements, (seconds, math.inf))
+    cost = improvements[found - 1][1] if found else math.inf
+    return max(0.0, cost / best - 1) if best else math.inf if cost else 0.0
+
+
+def _best_costs(
+    runs: Iterable[Observation], instance: Callable[[Observation], object]
+) -> dict[object, float]:
+    best: dict[object, float] = {}
+    for run in runs:
+        if run.objective is not None:
+            best[instance(run)] = min(best.get(instance(run), math.inf), run.objective)
+    return best

@@ -1,21 +1,21 @@
-"""Writes a study's table as CSV or Parquet, row by row, or its summary as HTML."""
+"""Writes a study's table as CSV or Parquet, row by row, or its report as HTML."""
 
 import csv
 import json
 import math
 import os
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from importlib import import_module
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
+from floorwright import extras
 from floorwright.errors import FloorwrightError, invalid_input
 from floorwright.formats.spreadsheets import escape_formula
-from floorwright.studies import summary
-from floorwright.studies.design import extents, plain
-from floorwright.v1 import JobState, Status, Study, StudyDesign, StudyRun
+from floorwright.studies.design import extents, label, plain
+from floorwright.v1 import Job, JobState, Status, Study, StudyDesign, StudyRun
 
 SUFFIXES = (".csv", ".parquet", ".html")
 # These columns follow those of the factors. Each is listed with its type in Parquet.
@@ -42,15 +42,23 @@ def require_known_suffix(path: Path) -> None:
         raise invalid_input("", f"must end in one of {', '.join(SUFFIXES)}", str(path))
 
 
-def export(study: Study, runs: Iterable[StudyRun], path: Path) -> None:
-    """Writes the runs that have ended. An old file is replaced only once the new one is whole."""
+def export(
+    study: Study, runs: Iterable[StudyRun], path: Path, job_of: Callable[[str], Job]
+) -> None:
+    """Writes the runs that have ended. An old file is replaced only once the new one is whole.
+
+    `job_of` gives a run's job with its problem, so that a report can draw it.
+    """
     require_known_suffix(path)
-    in_flight = (JobState.JOB_STATE_QUEUED, JobState.JOB_STATE_RUNNING)
-    ended = _with_unique_names(study.design, (run for run in runs if run.state not in in_flight))
+    ended = _ended(study.design, runs)
     draft = path.with_name(f".{path.name}.{os.getpid()}")
     try:
         if path.suffix.lower() == ".html":
-            draft.write_text(summary.page(study, ended), encoding="utf-8")
+            extras.require("scipy", "a study's report")
+            extras.require("matplotlib", "a study's report")
+            from floorwright.studies import summary  # This loads Matplotlib.
+
+            draft.write_text(summary.page(study, ended, job_of), encoding="utf-8")
         else:
             write = _write_csv if path.suffix.lower() == ".csv" else _write_parquet
             write(study.design, ended, draft)
@@ -61,10 +69,18 @@ def export(study: Study, runs: Iterable[StudyRun], path: Path) -> None:
         draft.unlink(missing_ok=True)
 
 
-def _with_unique_names(design: StudyDesign, runs: Iterable[StudyRun]) -> Iterator[StudyRun]:
+def to_arrow(study: Study, runs: Iterable[StudyRun]) -> Any:
+    """Returns the table of the runs that have ended."""
+    schema, batches = _arrow_batches(study.design, _ended(study.design, runs))
+    return import_module("pyarrow").Table.from_batches(batches, schema)
+
+
+def _ended(design: StudyDesign, runs: Iterable[StudyRun]) -> Iterator[StudyRun]:
     """A name that several problems share is followed by the problem's place in the design."""
     uses, each = Counter(one.name for one in design.problems), math.prod(extents(design)[1:])
     for run in runs:
+        if run.state in (JobState.JOB_STATE_QUEUED, JobState.JOB_STATE_RUNNING):
+            continue
         if uses[run.problem_name] > 1:
             run.problem_name += f" (problems[{run.index // each}])"
         yield run
@@ -85,7 +101,7 @@ def _rows(design: StudyDesign, runs: Iterable[StudyRun]) -> Iterator[list[Any]]:
     for run in runs:
         result, has_run = run.result, run.state == JobState.JOB_STATE_SUCCEEDED
         levels = (
-            summary.label(value) if kind == "string" else plain(value)
+            label(value) if kind == "string" else plain(value)
             for kind, value in zip(types, run.values, strict=True)
         )
         yield [
@@ -123,11 +139,16 @@ def _write_csv(design: StudyDesign, runs: Iterable[StudyRun], path: Path) -> Non
 
 
 def _write_parquet(design: StudyDesign, runs: Iterable[StudyRun], path: Path) -> None:
-    arrow, rows = import_module("pyarrow"), _rows(design, runs)
-    types = _types(design) | _COLUMNS
-    schema = arrow.schema([(name, arrow.type_for_alias(kind)) for name, kind in types.items()])
+    schema, batches = _arrow_batches(design, runs)
     with import_module("pyarrow.parquet").ParquetWriter(path, schema) as writer:
-        while batch := list(islice(rows, _ROWS_AT_A_TIME)):
-            writer.write_table(
-                arrow.table(list(map(list, zip(*batch, strict=True))), schema=schema)
-            )
+        for batch in batches:
+            writer.write_batch(batch)
+
+
+def _arrow_batches(design: StudyDesign, runs: Iterable[StudyRun]) -> tuple[Any, Iterator[Any]]:
+    extras.require("pyarrow", "a study's table in this form")
+    arrow, rows, types = import_module("pyarrow"), _rows(design, runs), _types(design) | _COLUMNS
+    schema = arrow.schema([(name, arrow.type_for_alias(kind)) for name, kind in types.items()])
+    pieces = iter(lambda: list(islice(rows, _ROWS_AT_A_TIME)), [])
+    columns = (list(map(list, zip(*piece, strict=True))) for piece in pieces)
+    return schema, (arrow.record_batch(one, schema=schema) for one in columns)

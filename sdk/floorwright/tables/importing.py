@@ -5,14 +5,15 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeGuard
 
 from floorwright.drawing.summary import listed
 from floorwright.errors import invalid_input
 from floorwright.operations import validate_problem
 from floorwright.problem.field_paths import assign
 from floorwright.problem.units import METRES
-from floorwright.tables.cells.files import File, Files, split_location
+from floorwright.tables.cells.files import Files, Source, split_location
+from floorwright.tables.cells.in_memory import is_one_table
 from floorwright.tables.floor import empty_problem
 from floorwright.tables.flows.names import Names
 from floorwright.tables.flows.traffic import WEIGHTS, Traffic
@@ -36,19 +37,19 @@ class Imported:
 
 
 def import_problem(
-    items: File | None = None,
-    flows: File | Sequence[File] = (),
+    items: Source | None = None,
+    flows: Source | Sequence[Source] = (),
     floor: str | tuple[float, float] = "",
     *,
     kind: str = "",
     length_unit: str = "",
     table_unit: str = "",
-    slots: File | None = None,
-    positions: File | None = None,
-    costs: File | None = None,
-    distances: File | None = None,
-    zones: File | None = None,
-    pair_rules: File | None = None,
+    slots: Source | None = None,
+    positions: Source | None = None,
+    costs: Source | None = None,
+    distances: Source | None = None,
+    zones: Source | None = None,
+    pair_rules: Source | None = None,
     items_sheet: str = "",
     flows_sheet: str = "",
     columns: Mapping[str, str] | None = None,
@@ -65,6 +66,8 @@ def import_problem(
 ) -> Imported:
     """Reads CSV, TSV or xlsx tables, as docs/import.md describes. Raises InvalidInputError.
 
+    A table may also be a data frame, a list of dicts or of rows, or a dict of columns.
+
     A `hall` is a problem that has a floor, and perhaps units of equipment with a current layout.
     The tables add to it, and its unit of length is the job's.
     """
@@ -79,7 +82,8 @@ def import_problem(
         kind, length_unit, columns, table_unit, sources_in, decimal, weights, apart, aisle_width
     )
     problem = empty_problem(hall, floor, length_unit, _DECIMALS[decimal], notes)
-    problem.name = problem.name or printable(Path(split_location(items or "")[0]).stem)
+    if isinstance(items, str | os.PathLike) and not problem.name:
+        problem.name = printable(Path(split_location(items)[0]).stem)
     options = Options(
         problem.length_unit,
         table_unit,
@@ -99,16 +103,19 @@ def import_problem(
         "zones": zones,
         "pair_rules": pair_rules,
     }
+    given = {role: one for role, one in locations.items() if _is_given(one)}
     files = Files(encoding, _DECIMALS[decimal], notes)
     tables = PlantTables(
         files,
         options,
-        {role: one for role, one in locations.items() if one},
-        [flows] if isinstance(flows, str | os.PathLike) else flows,
+        given,
+        [flows] if is_one_table(flows) else list(flows),  # type: ignore[arg-type]
         {"items": items_sheet, "flows": flows_sheet},
     )
     tables.add_floor(problem)
-    found = tables.items(hall, needs_sizes=kind != "slot_layout" and not (slots or distances))
+    found = tables.items(
+        hall, needs_sizes=kind != "slot_layout" and not given.keys() & {"slots", "distances"}
+    )
     sources = Sources(found, *tables.slots(), doors, aisle_width, partial(_assume, notes))
     kind = _checked_kind(problem, kind, sources, notes)
     _add_items(
@@ -131,6 +138,10 @@ def import_problem(
     validate_problem(problem, faults)
     faults.raise_if_any("the job that these tables make")
     return Imported(problem, notes)
+
+
+def _is_given(source: Source | None) -> TypeGuard[Source]:
+    return bool(source) if isinstance(source, str) else source is not None
 
 
 def _values(wanted: str | Sequence[str]) -> list[str]:

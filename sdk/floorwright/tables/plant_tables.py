@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import islice
 
 from floorwright.errors import invalid_input
-from floorwright.tables.cells.files import File, Files
+from floorwright.tables.cells.files import Files, Source
 from floorwright.tables.cells.table import Table
 from floorwright.tables.cells.values import folded
 from floorwright.tables.floor import set_listed_floor
@@ -36,27 +36,33 @@ class PlantTables:
         self,
         files: Files,
         options: Options,
-        locations: Mapping[str, File],
-        flows: Sequence[File],
+        locations: Mapping[str, Source],
+        flows: Sequence[Source],
         sheet_names: Mapping[str, str],
     ) -> None:
         """`locations` and `sheet_names` are by what a table holds, as in `TITLES`."""
         self._files, self._options, self._sheet_names = files, options, sheet_names
         self._locations = dict(locations)
         items = locations.get("items")
-        if items and not sheet_names["items"] and files.other_sheet(items, TITLES["items"]):
+        if (
+            items is not None
+            and not sheet_names["items"]
+            and files.other_sheet(items, TITLES["items"])
+        ):
             for role in _OWN_SHEETS:
                 if location := files.other_sheet(items, TITLES[role]):
                     self._locations.setdefault(role, location)
         if not flows and "flows" in self._locations:
             flows = [self._locations["flows"]]
-        self._flows = [files.sheet(one, TITLES["flows"], sheet_names["flows"]) for one in flows]
+        self._flows = [
+            files.sheet(one, TITLES["flows"], sheet_names["flows"], "flows") for one in flows
+        ]
         # The user's headings and filter are for the items and the flows.
         self._plain = replace(options, columns={}, filter=Filter({}))
 
     def _sheet(self, role: str) -> Table:
         return self._files.sheet(
-            self._locations[role], TITLES[role], self._sheet_names.get(role, "")
+            self._locations[role], TITLES[role], self._sheet_names.get(role, ""), role
         )
 
     def add_floor(self, problem: Problem) -> None:

@@ -7,12 +7,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from floorwright import Client
+import floorwright
 from floorwright.errors import invalid_input
 from floorwright.formats.text import read_text
 from floorwright.validation.faults import printable, quoted
 from floorwright_service.cli.output import say
-from floorwright_service.embedded import embedded_gateway
 
 _UNITS = {"": 1, "s": 1, "m": 60, "h": 3600, "d": 86400}
 
@@ -44,7 +43,7 @@ def add_store(parser: argparse.ArgumentParser) -> None:
 
 def add_server(parser: argparse.ArgumentParser, *, required: bool = True) -> None:
     group = parser.add_argument_group("gateway", "The API key is read from FLOORWRIGHT_API_KEY.")
-    meaning = "HOST:PORT, or several with commas" + ("" if required else " (default: start one)")
+    meaning = "HOST:PORT, or several with commas" + ("" if required else " (default: none)")
     setting(
         group,
         "--server",
@@ -88,8 +87,8 @@ def api_key(arguments: argparse.Namespace) -> str:
     return os.environ.get("FLOORWRIGHT_API_KEY", "")
 
 
-def connect(arguments: argparse.Namespace) -> Client:
-    return Client(
+def connect(arguments: argparse.Namespace) -> "floorwright.Client":
+    return floorwright.Client(
         arguments.server,
         api_key=api_key(arguments),
         tls=arguments.tls,
@@ -101,14 +100,16 @@ def connect(arguments: argparse.Namespace) -> Client:
 
 
 @contextmanager
-def connected(arguments: argparse.Namespace) -> Iterator[Client]:
+def connected(arguments: argparse.Namespace) -> Iterator["floorwright.Client"]:
     """Connects to the server, or without one to an embedded gateway."""
     if arguments.server:
         with connect(arguments) as client:
             yield client
         return
+    from floorwright_service.embedded import embedded_gateway
+
     say("starting the service")
-    with embedded_gateway() as address, Client(address, retry_seconds=0) as client:
+    with embedded_gateway() as address, floorwright.Client(address, retry_seconds=0) as client:
         yield client
 
 

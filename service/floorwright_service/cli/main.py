@@ -1,7 +1,6 @@
 """All commands together, and how its errors become exit statuses."""
 
 import argparse
-import importlib.metadata
 import io
 import os
 import sys
@@ -43,15 +42,23 @@ class _Parser(argparse.ArgumentParser):
         super().__init__(allow_abbrev=False, **settings)
 
 
+class _Version(argparse.Action):
+    """Looks the version up only when asked, since that is slow."""
+
+    def __call__(self, *_: Any, **__: Any) -> NoReturn:
+        import importlib.metadata
+
+        print(importlib.metadata.version("floorwright"))
+        sys.exit()
+
+
 def parser() -> argparse.ArgumentParser:
     top = _Parser(
         prog="floorwright",
         description="Facility layout optimisation.",
         epilog="Exit status: 0 done, 2 bad input, 3 no layout, 1 anything else.",
     )
-    top.add_argument(
-        "--version", action="version", version=importlib.metadata.version("floorwright")
-    )
+    top.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     commands = top.add_subparsers(required=True, metavar="COMMAND")
     for module in (solving, importing, jobs, studies, serving, examples):
         module.add_commands(commands)

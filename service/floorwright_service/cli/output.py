@@ -20,6 +20,7 @@ from floorwright.validation.faults import printable
 DONE, FAILURE, BAD_INPUT, NO_LAYOUT = range(4)
 
 _HEADER = f"{'time':>9} {'cost':>16} {'bound':>16} {'gap':>8}  engine"
+_COMPILING = "compiling the search; this happens once, and is not charged to the job"
 _NOUNS = {
     RenderFormat.RENDER_FORMAT_HTML: "report",
     RenderFormat.RENDER_FORMAT_SVG: "picture",
@@ -42,19 +43,29 @@ class ProgressTable:
     """Turns a job's events into lines. Bounds are shown at most once a second."""
 
     def __init__(self) -> None:
-        self._shown_at = -1.0
+        self._shown_at, self._is_compiling, self._has_header = -1.0, False, False
 
     def lines(self, event: JobEvent) -> list[str]:
         result = event.result
         match event.type:
             case EventType.EVENT_TYPE_COMPILING:
-                return ["compiling the search; this happens once, and is not charged to the job"]
+                was_told, self._is_compiling = self._is_compiling, True
+                return [result.message if was_told else _COMPILING]
             case EventType.EVENT_TYPE_STARTED:
+                self._has_header = True
                 return [_HEADER]
             case EventType.EVENT_TYPE_QUEUED:
                 return ["queued again"] if event.sequence > 1 else []
             case EventType.EVENT_TYPE_BOUND if result.seconds < self._shown_at + 1:
                 return []
+        if (
+            self._is_compiling
+            and not self._has_header
+            and event.type == EventType.EVENT_TYPE_INCUMBENT
+        ):
+            return [
+                f"meanwhile, {result.engine} has a layout of cost {number(result, 'objective')}"
+            ]
         self._shown_at = result.seconds
         remark = result.engine if event.type == EventType.EVENT_TYPE_INCUMBENT else ""
         if event.type == EventType.EVENT_TYPE_ENDED:

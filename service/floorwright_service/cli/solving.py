@@ -1,19 +1,21 @@
 """The commands that take a job file: solve, submit and evaluate."""
 
 import heapq
+import os
 import signal
-import threading
+import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from types import FrameType
 from typing import Any
 
 import floorwright
-from floorwright import Client, FloorwrightError, InvalidInputError, JobFailedError
+from floorwright import InvalidInputError, JobFailedError
 from floorwright.drawing.summary import of_comparison, of_report
 from floorwright.formats import proto_json
 from floorwright.problem.relocation import start_of, with_current
+from floorwright.solving import remote
 from floorwright.v1 import Evaluation, Problem, SolveOptions
 from floorwright.validation.faults import Faults, printable, quoted
 from floorwright_service.admission.jobs import validate_options
@@ -29,6 +31,7 @@ from floorwright_service.cli.output import (
 )
 from floorwright_service.evaluation import evaluate as evaluate_layout
 from floorwright_service.evaluation import for_drawing
+from floorwright_service.solving.local import LocalSolver
 
 _FILE_HELP = "a job file, a QAPLIB file or an unequal-area text file"
 _COSTLIEST = 10  # So many of the costliest flows and items are shown in words.
@@ -82,18 +85,20 @@ def _add_job(parser: ArgumentParser) -> None:
 def solve(arguments: Namespace) -> int:
     problem, options = _job(arguments)
     folder = prepare_folder(arguments.out)
-    with flags.connected(arguments) as client:
-        job = client.create_job(problem, options)
-        if arguments.server:
-            say(f"job {job.id}")
-        problem = with_current(problem, start_of(problem, options))
-        try:
-            with _cancelling_on_interrupt(client, job.id):
-                result = client.wait_for_job(job.id, on_event=ProgressTable().show)
-        except JobFailedError as failure:
-            deliver(problem, failure.job.result, arguments.json, folder)
-            raise
-        return deliver(problem, result, arguments.json, folder)
+    shown, table = with_current(problem, start_of(problem, options)), ProgressTable()
+    try:
+        with _telling_of_interrupts(), ExitStack() as stack:
+            if arguments.server:
+                client = stack.enter_context(flags.connect(arguments))
+                result = remote.solve(
+                    client, problem, options, table.show, lambda job: say(f"job {job.id}")
+                )
+            else:
+                result = stack.enter_context(LocalSolver()).solve(problem, options, table.show)
+    except JobFailedError as failure:
+        deliver(shown, failure.job.result, arguments.json, folder)
+        raise
+    return deliver(shown, result, arguments.json, folder)
 
 
 def submit(arguments: Namespace) -> int:
@@ -171,17 +176,13 @@ def _job(arguments: Namespace) -> tuple[Problem, SolveOptions]:
 
 
 @contextmanager
-def _cancelling_on_interrupt(client: Client, job_id: str) -> Iterator[None]:
+def _telling_of_interrupts() -> Iterator[None]:
     """The first Ctrl-C or SIGTERM cancels the job, which then gives its best layout."""
-
-    def cancel() -> None:
-        say("stopping; press Ctrl-C again to leave without a result")
-        with suppress(FloorwrightError):  # The watch reports a gateway that has gone.
-            client.cancel_job(job_id)
 
     def on_signal(number: int, frame: FrameType | None) -> None:
         signal.signal(number, signal.default_int_handler)
-        threading.Thread(target=cancel, daemon=True).start()
+        os.write(sys.stderr.fileno(), b"stopping; press Ctrl-C again to leave without a result\n")
+        raise KeyboardInterrupt
 
     before = {
         number: signal.signal(number, on_signal) for number in (signal.SIGINT, signal.SIGTERM)

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import floorwright
-from floorwright import Client, InvalidInputError
+from floorwright import InvalidInputError
 from floorwright.drawing.summary import state_word
 from floorwright.errors import invalid_input
 from floorwright.studies.export import require_known_suffix
@@ -41,7 +41,7 @@ def add_commands(commands: Any) -> None:
         elif name != "list":
             verb.add_argument("id", metavar="ID")
         if name in ("run", "export"):
-            outputs = "a .csv or .parquet table, or an .html summary; may be repeated"
+            outputs = "a .csv or .parquet table, or an .html report; may be repeated"
             verb.add_argument(
                 "--out",
                 action="append",
@@ -87,7 +87,7 @@ def _run(arguments: Namespace) -> int:
         return _show(client.get_study(study.id), arguments.json)
 
 
-def _follow(client: Client, study: Study) -> None:
+def _follow(client: "floorwright.Client", study: Study) -> None:
     from tqdm import tqdm
 
     shape = "{percentage:3.0f}%|{bar}| {n_fmt}/{total_fmt} runs, {elapsed} gone{postfix}"
@@ -154,7 +154,7 @@ def _prepare(paths: list[Path]) -> None:
         prepare_folder(str(path.parent))
 
 
-def _write(client: Client, study_id: str, paths: list[Path]) -> None:
+def _write(client: "floorwright.Client", study_id: str, paths: list[Path]) -> None:
     for path in paths:
         client.export_study(study_id, path)
         say(f"wrote {path}")

@@ -10,7 +10,7 @@ from floorwright.v1 import Job, JobState, Limit
 from floorwright_service import logs
 from floorwright_service.dispatch.reporter import Reporter
 from floorwright_service.dispatch.writer import Writer
-from floorwright_service.solving.journal import Journal
+from floorwright_service.solving.journal import EVENT_PAUSE, Journal
 from floorwright_service.store.leases import Claim, Ending, Update
 from floorwright_workers.coordination.coordinator import Coordinator
 from floorwright_workers.coordination.fanout import (
@@ -22,7 +22,6 @@ from floorwright_workers.coordination.fanout import (
 
 _log = logging.getLogger(__name__)
 
-_WRITE_PAUSE = 0.1  # Improvements that come faster than this are stored as one.
 # The solving time is stored this often, so that a job that resumes knows what is left.
 _CHECKPOINT_SECONDS = 2.0
 _LONGEST_ERROR = 1000
@@ -117,7 +116,7 @@ class Attempt:
             self._context.reporter.note("improvements", 1, self._kind, better.engine)
         self._has_news = True
         if self.study_id:  # This keeps a run's history as fine as that of a single job.
-            self._journal.take_note(_WRITE_PAUSE)
+            self._journal.take_note(EVENT_PAUSE)
         else:
             self._write_soon()
 
@@ -142,7 +141,7 @@ class Attempt:
             self._checkpointed = latest
         elif not update.events:
             return
-        self._is_writing, self._pause = True, _WRITE_PAUSE
+        self._is_writing, self._pause = True, EVENT_PAUSE
         self._context.writer.put([update]).add_done_callback(self._on_written)
 
     def _on_written(self, unstored: "asyncio.Future[set[Claim]]") -> None:

@@ -20,6 +20,7 @@ from floorwright_workers.core.solve_state import Solution
 
 Events = list[tuple[EventType.ValueType, Result]]
 
+EVENT_PAUSE = 0.1  # Improvements that come faster than this are one event.
 _BEFORE_SOLVING = EventType.EVENT_TYPE_COMPILING, EventType.EVENT_TYPE_STARTED
 
 
@@ -63,6 +64,10 @@ class Journal:
             for event_type in _changes(before[0], after[0]) if before[0] is not after[0] else ():
                 progress, seconds_to_best = before if event_type in _BEFORE_SOLVING else after
                 result = to_result(progress.state, progress.seconds, seconds_to_best)
+                if event_type == EventType.EVENT_TYPE_COMPILING and (
+                    compiling := after[0].compiling
+                ):
+                    result.message = f"{compiling.done} of {compiling.steps} steps are compiled"
                 events.append((event_type, result))
         return events
 
@@ -95,7 +100,7 @@ class Journal:
 def _changes(noted: Progress, now: Progress) -> list[EventType.ValueType]:
     better_layout = now.state.is_ahead_of(noted.state)
     happened = {
-        EventType.EVENT_TYPE_COMPILING: now.compiling and not noted.compiling,
+        EventType.EVENT_TYPE_COMPILING: now.compiling != noted.compiling,
         EventType.EVENT_TYPE_STARTED: now.started and not noted.started,
         EventType.EVENT_TYPE_INCUMBENT: better_layout,
         EventType.EVENT_TYPE_BOUND: now.state.bound > noted.state.bound and not better_layout,

@@ -1,18 +1,17 @@
 """Changes to jobs whose rows are locked. They are made in memory, and then stored all at once."""
 
 from collections.abc import Collection, Iterable
-from itertools import accumulate, pairwise
 from typing import Any
 
 import sqlalchemy as sa
 
 from floorwright.v1 import EventType, JobEvent, JobState, Limit, Result, Status
+from floorwright_service.solving.history import history, stride_for
 from floorwright_service.store.database import NOW
 from floorwright_service.store.rows import INSERT_EVENT, stored_layout
 from floorwright_service.store.schema import events, jobs
 from floorwright_service.store.submissions import OPEN_STATES, QUEUED, RUNNING, Row
 
-_MOST_PROGRESS_POINTS = 199
 _ENDED = EventType.EVENT_TYPE_ENDED
 _WITH_LAYOUT = EventType.EVENT_TYPE_INCUMBENT, _ENDED
 
@@ -75,7 +74,7 @@ class JobChange:
     def summary(self) -> Result:
         return Result.FromString(self.columns["summary"] or b"")
 
-    def set_summary(self, result: Result, more_warnings: Iterable[str]) -> None:
+    def set_summary(self, result: Result, more_warnings: Iterable[str] = ()) -> None:
         result.warnings[:] = dict.fromkeys([*result.warnings, *more_warnings])
         self.columns["summary"] = result.SerializeToString()
 
@@ -97,28 +96,13 @@ class JobChange:
         self.append_event(_ENDED, state, result)
 
     def _history(self, last: Result) -> list[Result.Moment]:
-        stride = 1 + self.columns["last_sequence"] // _MOST_PROGRESS_POINTS
+        stride = stride_for(self.columns["last_sequence"])
         results = [one for sequence, one in self._new_results if sequence % stride == 0] + [last]
         if self._stored_events > 1:  # The first event has no result.
             wanted = {"job": self.columns["number"], "stride": stride}
             stored = self._connection.scalars(_EVERY_FEW_EVENTS, wanted)
             results[:0] = (JobEvent.FromString(data).result for data in stored)
-        # A job that ran again from the start has its clock set back, and only that run is history.
-        first = 0
-        for at, (before, after) in enumerate(pairwise(results), 1):
-            if after.seconds < before.seconds and not before.HasField("objective"):
-                first = at
-        # Time that was given back to a job with a layout is not shown twice.
-        clock = accumulate((one.seconds for one in results[first:]), max)
-        return [
-            Result.Moment(
-                seconds=seconds,
-                objective=one.objective if one.HasField("objective") else None,
-                bound=one.bound if one.HasField("bound") else None,
-            )
-            for seconds, one in zip(clock, results[first:], strict=True)
-            if one.HasField("objective") or one.HasField("bound")
-        ]
+        return history(results)
 
 
 def store_changes(connection: sa.Connection, changes: Collection[JobChange]) -> None:

@@ -12,12 +12,12 @@ import sqlalchemy as sa
 
 from floorwright.v1 import EventType, JobState, Result
 from floorwright.validation.faults import printable
+from floorwright_service.solving.retries import given_up, note_interruption
 from floorwright_service.store.database import NOW, Database
 from floorwright_service.store.job_changes import JobChange, store_changes
 from floorwright_service.store.schema import jobs, tenants
 from floorwright_service.store.submissions import QUEUED, RUNNING, Row
 
-MAX_FAILURES = 5
 _DECAY_SECONDS = 600.0
 _MOST_AT_ONCE = 20_000  # A statement takes only so many parameters.
 
@@ -164,15 +164,12 @@ def _requeue(change: JobChange, failure: str) -> None:
     columns = change.columns
     if columns["cancel_requested"]:
         change.end()
-    elif (failures := columns["failures"] + bool(failure)) >= MAX_FAILURES:
-        change.end(printable(f"given up after {failures} attempts: {failure}"))
+    elif error := given_up(failures := columns["failures"] + bool(failure), failure):
+        change.end(error)
     else:
         if failure and columns["summary"] is not None:
-            result = change.summary()
-            if not result.HasField("objective"):
-                result.seconds = 0  # The time brought nothing to resume from, so it is given back.
-            warning = printable(f"the job was interrupted: {failure.splitlines()[0]}")
-            change.set_summary(result, [warning])
+            note_interruption(result := change.summary(), failure)
+            change.set_summary(result)
         columns["failures"] = failures
         change.append_event(EventType.EVENT_TYPE_QUEUED, QUEUED)
 

@@ -15,11 +15,12 @@ from benchmarks.rigs.gateway import COMMAND
 from floorwright import FloorwrightError, ServiceError
 from floorwright.v1 import EventType, JobState, Result, Status
 from floorwright_service.solving.results import contradiction, to_result
+from floorwright_service.solving.retries import MAX_FAILURES
 from floorwright_service.store import schema
 from floorwright_service.store.database import Database
 from floorwright_service.store.job_repository import JobFilter
 from floorwright_service.store.keys import Keys
-from floorwright_service.store.leases import MAX_FAILURES, Ending, Update
+from floorwright_service.store.leases import Ending, Update
 from floorwright_service.store.queue import Capacity
 from floorwright_workers.core.solve_state import Solution, SolveState
 from tests.service.store.stores import EVENTS, FOUND, PLANT, SUCCEEDED, Store

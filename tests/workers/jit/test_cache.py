@@ -26,7 +26,7 @@ def warm_up():
 PRESOLVE = "from floorwright_workers.{kernels} import warm_up\nWARM_UPS = (warm_up,)\n"
 LOAD = """
 from floorwright_workers.jit.cache import load_kernels
-load_kernels("floorwright_workers.kinds.trial.presolve", lambda: print("compiling"))
+load_kernels("floorwright_workers.kinds.trial.presolve", lambda *_: print("compiling"))
 from floorwright_workers.kinds.trial.presolve import warm_up
 print(warm_up())
 """

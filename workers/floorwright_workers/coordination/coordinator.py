@@ -4,6 +4,7 @@ A worker that is given up loses its connection first. So whatever it does on wak
 """
 
 import asyncio
+import math
 from collections import deque
 from collections.abc import Callable
 from typing import Any, Protocol
@@ -138,7 +139,7 @@ class Coordinator:
         if not worker.is_gone:
             worker.patience, self._idle[worker] = LOADING_PATIENCE, self._loop.time()
             self._lend()
-            if not self._dismissal:
+            if not self._dismissal and self.launcher.idle_seconds < math.inf:
                 self._dismiss_idle_workers()
 
     def nodes_heard(self) -> set[str]:

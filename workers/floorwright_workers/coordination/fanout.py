@@ -23,6 +23,7 @@ from floorwright_workers.coordination.messages import (
     BATCH_SECONDS,
     Answer,
     Call,
+    Compiling,
     Failure,
     JobData,
     Report,
@@ -59,7 +60,7 @@ NOTHING = SolveState()  # A job that starts afresh knows this, which need not be
 class Progress(NamedTuple):
     state: SolveState = NOTHING
     seconds: float = 0.0  # The confirmed solving time, earlier attempts included.
-    compiling: bool = False
+    compiling: Compiling | None = None  # how far it has come, if a worker had to compile
     started: bool = False
 
 
@@ -168,12 +169,20 @@ class Fanout:
             self._learn(message.update, message.seconds)
         elif isinstance(message, Call) and self._helpers:
             self._helpers.pass_on(message, part.send)
-        elif message is Signal.COMPILING:
-            self.progress = self.progress._replace(compiling=True)
+        elif isinstance(message, Compiling):
+            known = self.progress.compiling or message
+            furthest = max(known, message) if known.steps == message.steps else message
+            self.progress = self.progress._replace(compiling=furthest)
             self._on_progress(self.progress)
         elif message is Signal.READY:
             self._ready.add(part)
             self._start_if_ready()
+
+    def adopt(self, found: SolveState) -> None:
+        """Takes what was found elsewhere, and tells the workers."""
+        self._learn(found)
+        for part in self._parts:
+            part.send(encoded(found))
 
     def note_fault(self, fault: str) -> None:
         self._had_a_fault = True

@@ -22,7 +22,6 @@ class Signal(enum.Enum):
     HEARTBEAT = enum.auto()
     STOP = enum.auto()  # The worker is to end its task with what it has.
     DISMISS = enum.auto()  # The idle worker is to give its CPU back.
-    COMPILING = enum.auto()  # The worker compiles its kernels.
     READY = enum.auto()  # The worker has loaded its engines, and waits for `Begin`.
 
 
@@ -47,6 +46,13 @@ class Task(NamedTuple):
     seconds: float = 0.0  # The solving time that is already spent.
     reserved_seconds: float = 0.0  # It leaves this much of the time limit for pricing the rules.
     pricing: Rank | None = None
+
+
+class Compiling(NamedTuple):
+    """The worker compiles its kernels, in so many steps."""
+
+    done: int
+    steps: int
 
 
 class Begin(NamedTuple):

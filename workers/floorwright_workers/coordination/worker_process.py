@@ -10,7 +10,7 @@ import time
 from floorwright.v1 import Problem
 from floorwright_workers.coordination.coordinator_client import Assignment, CoordinatorClient
 from floorwright_workers.coordination.executor import SharingExecutor
-from floorwright_workers.coordination.messages import Answer, Call, Failure, Signal, TaskResult
+from floorwright_workers.coordination.messages import Answer, Call, Compiling, Failure, TaskResult
 from floorwright_workers.core.budget import Budget
 from floorwright_workers.core.solution_pool import SolutionPool
 from floorwright_workers.core.solve_state import Conflict, SolveState
@@ -55,7 +55,7 @@ def _solve(assignment: Assignment, client: CoordinatorClient) -> TaskResult:
     spec = worker.WorkerSpec(
         problem, options, schedule, task.number, task.adds_root_bound, task.pricing
     )
-    worker.warm_up(spec, lambda: client.send(Signal.COMPILING))
+    worker.warm_up(spec, lambda done, steps: client.send(Compiling(done, steps)))
     pool = SolutionPool(problem, task.gap_limit, assignment.publish)
     pool.receive(task.state or SolveState())
 

@@ -16,10 +16,8 @@ import shutil
 import tempfile
 from collections.abc import Callable
 from contextlib import suppress
-from importlib.metadata import version
 from pathlib import Path
 
-import filelock
 import platformdirs
 
 CACHE_VARIABLE = "FLOORWRIGHT_CACHE_DIR"
@@ -32,6 +30,10 @@ _CAN_BE_COMPILED_IN = re.compile(
     r"^@(kernel|inner|inline)$|NamedTuple|^from numba|^[A-Z][A-Z_0-9, ]*(: \w+)? = ", re.MULTILINE
 )
 _loaded: set[str] = set()
+
+
+def is_interpreted() -> bool:
+    return os.environ.get("NUMBA_DISABLE_JIT") == "1"
 
 
 def cache_root() -> Path:
@@ -55,23 +57,29 @@ def kernel_folder(module: str) -> Path:
     return folder
 
 
-def load_kernels(module: str, on_compile: Callable[[], None] = lambda: None) -> None:
-    """Runs a module's `WARM_UPS`. Processes that come at once share the compiling among them."""
-    if module in _loaded:
+def load_kernels(module: str, on_compile: Callable[[int, int], None] = lambda *_: None) -> None:
+    """Runs a module's `WARM_UPS`. Processes that come at once share the compiling among them.
+
+    While any are to be compiled, `on_compile` is told how many of how many are done.
+    """
+    if module in _loaded or is_interpreted():
         return
     # Importing, compiling and building models make millions of objects that last.
     gc.set_threshold(100_000)
+    import numba  # The gateway needs this module too, and no Numba.
+
     warm_ups = importlib.import_module(module).WARM_UPS
     # Numba keeps a cache for each installation and each version of itself, and drops it when a
     # file's time changes. The marks that say "compiled" must lapse at the same moments.
     stamps = [(path, path.stat().st_mtime) for path in _compiled_sources(module)]
-    name = hashlib.sha256(f"{stamps}{version('numba')}".encode()).hexdigest()[:16]
+    name = hashlib.sha256(f"{stamps}{numba.__version__}".encode()).hexdigest()[:16]
     marks = {kernel_folder(module) / f"{name}-{at}.done": one for at, one in enumerate(warm_ups)}
-    if not all(mark.exists() for mark in marks):
-        on_compile()
     for waits in (False, True):
         for mark, warm_up in marks.items():
             if not mark.exists():
+                on_compile(sum(one.exists() for one in marks), len(marks))
+                import filelock  # It is slow to import.
+
                 lock = filelock.FileLock(mark.with_suffix(".lock"), blocking=waits)
                 with suppress(filelock.Timeout), lock:
                     warm_up()

@@ -8,7 +8,7 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from floorwright_workers.jit.cache import kernel_folder
+from floorwright_workers.jit.cache import is_interpreted, kernel_folder
 from floorwright_workers.jit.linking import LinkingCompiler, without_literals
 
 Floats = NDArray[np.float64]
@@ -50,17 +50,23 @@ def padded(matrix: Floats, rows: int = 0) -> Singles:
 def kernel(function: _F) -> _F:
     """Compiles a function that Python or other kernels call."""
     numba.config.CACHE_DIR = str(kernel_folder(function.__module__))
-    return cast(_F, without_literals(numba.njit(**_OPTIONS)(function)))
+    return _compiled(function)
 
 
 def inner(function: _F) -> _F:
     """Compiles a function that only kernels call. Calling it from Python crashes the process."""
-    return cast(_F, without_literals(numba.njit(**_OPTIONS | _INNER)(function)))
+    return _compiled(function, **_INNER)
 
 
 def inline(function: _F) -> _F:
     """Does what `inner` does, for a small function that is worth copying into each caller."""
-    return cast(_F, without_literals(numba.njit(**_OPTIONS | _INNER, forceinline=True)(function)))
+    return _compiled(function, **_INNER, forceinline=True)
+
+
+def _compiled(function: _F, **options: Any) -> _F:
+    if is_interpreted():
+        return function
+    return cast(_F, without_literals(numba.njit(**_OPTIONS | options)(function)))
 
 
 # Compiling the wrapper that unpacks tuples of arrays takes longer than most functions do.

@@ -49,7 +49,7 @@ class WorkerSpec:
     pricing: Rank | None = None  # its place among the workers that price the rules, if it is one
 
 
-def warm_up(spec: WorkerSpec, on_compile: Callable[[], None]) -> None:
+def warm_up(spec: WorkerSpec, on_compile: Callable[[int, int], None]) -> None:
     """Imports the worker's solvers and loads its kernels, compiling them the first time."""
     portfolio = portfolio_of(spec.problem)
     load_kernels(portfolio.presolve, on_compile)

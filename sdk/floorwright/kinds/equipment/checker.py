@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING
 
+from floorwright import extras
 from floorwright.checking.checker import (
     Checker,
     Trip,
@@ -88,15 +89,22 @@ def _trips(problem: Problem, layout: Layout, checker: Checker) -> Iterator[Trip]
 
 
 def complete(problem: Problem, layout: Layout) -> tuple[Layout, Report]:
-    from floorwright.kinds.equipment import ways  # This loads NumPy and SciPy.
+    _require_scipy()
+    from floorwright.kinds.equipment import ways
 
     return ways.complete(problem, *_with_pickups(problem, layout))
 
 
 def guideway(problem: Problem, layout: Layout) -> Guideway:
-    from floorwright.kinds.equipment import ways  # This loads NumPy and SciPy.
+    _require_scipy()
+    from floorwright.kinds.equipment import ways
 
     return ways.guideway(problem, _with_pickups(problem, layout)[1])
+
+
+def _require_scipy() -> None:
+    """The modules for driven distances load it, so they are imported late."""
+    extras.require("scipy", "checking or drawing driven distances")
 
 
 def _with_pickups(problem: Problem, layout: Layout) -> tuple[Layout, "Driving"]:
@@ -117,7 +125,8 @@ def _with_pickups(problem: Problem, layout: Layout) -> tuple[Layout, "Driving"]:
 
 
 def driving_of(problem: Problem, layout: Layout, checker: Checker) -> "Driving":
-    from floorwright.kinds.equipment.driving import Driving  # This loads NumPy and SciPy.
+    _require_scipy()
+    from floorwright.kinds.equipment.driving import Driving
 
     chosen, placed, ports = _placed_units(problem, layout)
     flows = (flow for flow, *_ in flow_ends(problem, chosen, ports))

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable, Iterator
 
-from floorwright import limits
+from floorwright import extras, limits
 from floorwright.v1 import EquipmentLayout, Flow, Placement, Problem, Rect
 from floorwright.validation.faults import Faults, quoted
 from floorwright.validation.shared_fields import (
@@ -42,11 +42,14 @@ def validate(problem: Problem, faults: Faults) -> None:
 
 
 def validate_driven(problem: Problem, faults: Faults) -> None:
-    """Adds the checks that rest on a problem whose other fields are valid."""
-    # This loads NumPy and SciPy.
-    from floorwright.kinds.equipment.transport_validation import validate_transport
+    """Adds the checks that rest on a problem whose other fields are valid.
 
-    validate_transport(problem, faults)
+    They need SciPy. A light client without it leaves them to the server.
+    """
+    if extras.has("scipy"):
+        from floorwright.kinds.equipment.transport_validation import validate_transport
+
+        validate_transport(problem, faults)
 
 
 def fixed_placements(problem: Problem) -> Iterator[Placement]:

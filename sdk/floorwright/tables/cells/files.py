@@ -2,18 +2,21 @@
 
 import os
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 from floorwright.drawing.summary import listed
 from floorwright.errors import invalid_input
 from floorwright.formats.text import read_bytes
+from floorwright.tables.cells.in_memory import read_in_memory
 from floorwright.tables.cells.table import Table
 from floorwright.tables.cells.text_file import read_text_file
 from floorwright.tables.cells.values import column_number, words_of
 from floorwright.tables.cells.workbook import Workbook
 
 File = str | os.PathLike[str]
+Source = File | Iterable[Any]  # a file, or a table in memory
 _RANGE = re.compile(r"([A-Z]{1,3})([1-9]\d{0,6}):([A-Z]{1,3})([1-9]\d{0,6})", re.IGNORECASE)
 
 
@@ -26,8 +29,13 @@ class Files:
     notes: list[str]
     _opened: dict[str, Workbook | Table] = field(default_factory=dict)
 
-    def sheet(self, file: File, titles: Collection[str], name: str = "") -> Table:
-        """Of several sheets, the one of this `name` is taken, or else one with a usual title."""
+    def sheet(self, file: Source, titles: Collection[str], name: str = "", role: str = "") -> Table:
+        """Of several sheets, the one of this `name` is taken, or else one with a usual title.
+
+        Messages call a table in memory by its `role`.
+        """
+        if not isinstance(file, str | os.PathLike):
+            return read_in_memory(file, role, self.notes)
         path, parts = split_location(file)
         cells = _RANGE.fullmatch(parts[-1]) if parts else None
         own_name = "#".join(parts[:-1] if cells else parts)
@@ -50,8 +58,10 @@ class Files:
         table.note(f"only {cells[0].upper()} is read")
         return table.part(range(top - 1, bottom), range(left, right + 1))
 
-    def other_sheet(self, file: File, titles: Collection[str]) -> str | None:
+    def other_sheet(self, file: Source, titles: Collection[str]) -> str | None:
         """The location of a sheet with one of these titles, if the workbook has several."""
+        if not isinstance(file, str | os.PathLike):
+            return None
         path, parts = split_location(file)
         if parts or not isinstance(book := self._open(path), Workbook):
             return None

@@ -1,0 +1,1 @@
+"""Solving in one call, on this machine or on a server."""
