@@ -1,4 +1,4 @@
-"""Measures how promptly the service starts and stops: import, whole process, limit and cancel."""
+"""Measures how promptly the service starts and stops: import, limit and cancel."""
 
 import statistics
 import subprocess
@@ -17,13 +17,10 @@ REPEATS = 3
 
 
 def main() -> None:
-    solve = ["-m", "floorwright_service", "solve", str(EXAMPLES / "plant-11.json")]
-    _process_seconds(solve)  # compiles, if need be
     _report(
         "import the Client, whole process",
         lambda: _process_seconds(["-c", "from floorwright import Client"]),
     )
-    _report("solve plant-11, whole process", lambda: _process_seconds(solve))
     problem = floorwright.read_problem(EXAMPLES / "ports-30.json")
     with service.client() as client:
         for engine in ("search", "cpsat", "milp"):

@@ -163,7 +163,7 @@ def running_deployment(workers: int = 3) -> Iterator[Deployment]:
         home = stack.enter_context(unprivileged())
         deployment = Deployment(folder, home, workers)
         for server in deployment.databases:
-            stack.callback(subprocess.run, ["umount", "--lazy", server.data.parent], check=True)
+            stack.callback(subprocess.check_call, ["umount", "--lazy", str(server.data.parent)])
         stack.callback(deployment.stop)
         try:
             deployment.start()

@@ -1,13 +1,16 @@
 """Logs on standard error: a JSON object or a line of text for each record."""
 
+import io
 import json
 import logging
+import re
 from contextvars import ContextVar
 from datetime import UTC, datetime
 
 from floorwright.validation.faults import printable
 
 job_id: ContextVar[str] = ContextVar("job_id", default="")
+_COLOUR = re.compile(r"\x1b\[[\d;]*m")
 
 
 class _Formatter(logging.Formatter):
@@ -27,6 +30,15 @@ class _Formatter(logging.Formatter):
             fields |= {"logger": record.name, "exception": trace}
             return json.dumps({name: value for name, value in fields.items() if value})
         return f"{printable(' '.join(filter(None, fields.values())))}\n{trace}".rstrip()
+
+
+class LoggedOutput(io.TextIOBase):
+    """Stands in for a standard stream, so that what a library prints becomes a record too."""
+
+    def write(self, text: str) -> int:
+        if line := _COLOUR.sub("", text).strip():
+            logging.getLogger(__package__).warning("%s", line)
+        return len(text)
 
 
 def configure(form: str) -> None:

@@ -52,7 +52,7 @@ def _awaited(
         with _Call() as own:
             return await own.run(lambda: method(self._client, *given, **named))
 
-    return functools.wraps(method)(call)  # type: ignore[return-value]
+    return functools.wraps(method)(call)
 
 
 def _iterated(
@@ -66,16 +66,7 @@ def _iterated(
             while (item := await own.run(lambda: next(items, _END))) is not _END:
                 yield item
 
-    return functools.wraps(method)(call)  # type: ignore[return-value]
-
-
-def _constructed(
-    constructor: Callable[_P, Client],
-) -> "Callable[Concatenate[AsyncClient, _P], None]":
-    def initialise(self: "AsyncClient", /, *given: _P.args, **named: _P.kwargs) -> None:
-        self._client = constructor(*given, **named)
-
-    return functools.wraps(Client.__init__)(initialise)  # type: ignore[return-value]
+    return functools.wraps(method)(call)
 
 
 class AsyncClient:
@@ -84,8 +75,9 @@ class AsyncClient:
     Cancelling a task ends its wait or its watch, and not the job.
     """
 
-    _client: Client
-    __init__ = _constructed(Client)
+    @functools.wraps(Client.__init__)
+    def __init__(self, address: str, **settings: Any) -> None:
+        self._client = Client(address, **settings)
 
     async def __aenter__(self) -> Self:
         return self

@@ -34,6 +34,7 @@ def main() -> None:
         except (OSError, ValueError, RuntimeError) as error:
             reporter.send("failed", f"cannot connect to Ray: {str(error)[:500]}")
             return
+        sys.stdout = sys.stderr = logs.LoggedOutput()  # Ray prints when a worker has died.
         # This imports Ray, so it comes last.
         from floorwright_service.dispatch.dispatcher import Dispatcher
 

@@ -107,6 +107,6 @@ class LocalJob:
             event.result.ClearField("layout")
         figures = {
             name: getattr(result, name) for name in ("objective", "bound") if result.HasField(name)
-        }  # type: ignore[arg-type]
+        }
         self._results.append(Result(seconds=result.seconds, **figures))
         self._emit(event)

@@ -20,7 +20,7 @@ def job_file(tmp_path):
 
 @pytest.fixture
 def long_solve():
-    """An embedded solve that has found a layout."""
+    """A local solve that has found a layout."""
     command = [*COMMAND, "solve", EXAMPLES / "ports-30.json", "--time-limit", "250", "--json"]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     with subprocess.Popen(command, text=True, start_new_session=True, **pipes) as process:
@@ -64,13 +64,25 @@ def test_ctrl_c_gives_the_best_layout_and_leaves_no_process(long_solve):
     assert eventually(lambda: not any(map(is_alive, children)), 20)
 
 
-@pytest.mark.parametrize("with_service", [False, True])
-def test_kill_9_leaves_no_process(long_solve, with_service):
+def test_kill_9_leaves_no_process_even_if_a_worker_is_stuck(long_solve):
     children = family(long_solve.pid)[1:]
-    assert len(children) > 4
-    if with_service:
-        children[0].kill()
+    children[0].suspend()
     long_solve.kill()
+    assert eventually(lambda: not any(map(is_alive, children)), 30)
+
+
+@pytest.mark.parametrize("with_service", [False, True])
+def test_kill_9_of_a_study_leaves_no_process(tmp_path, with_service):
+    study = {"problem_files": [str(EXAMPLES / "ports-30.json")], "seeds": list(range(99))}
+    (tmp_path / "study.json").write_text(json.dumps(study))
+    command = [*COMMAND, "study", "run", "study.json", "--out", "runs.csv"]
+    with subprocess.Popen(command, cwd=tmp_path, text=True, stderr=subprocess.PIPE) as process:
+        next(line for line in process.stderr if line.startswith("study "))
+        children = family(process.pid)[1:]
+        if with_service:
+            children[0].kill()
+        process.kill()
+    assert len(children) > 4
     assert eventually(lambda: not any(map(is_alive, children)), 30)
 
 

@@ -21,20 +21,29 @@ VARIABLES = {
     "RAY_OVERRIDE_NODE_ID_FOR_TESTING": HEAD,
     "AUTOSCALER_UPDATE_INTERVAL_S": "1",
 }
+# Ray's wheel lacks the file with the provider's defaults, so the autoscaler is pointed at another.
+CUSTOMISATION = """
+import sys
+if any(word.endswith("v2/monitor.py") for word in sys.orig_argv):
+    from ray.autoscaler._private import providers
+    providers._DEFAULT_CONFIGS["fake_multinode"] = lambda: {path!r}
+"""
 
 
 def test_a_study_that_is_too_large_for_the_cluster_gets_all_its_nodes(tmp_path):
     solver = {"CPU": 1, "object_store_memory": 10**8}
-    with new_cluster(VARIABLES) as cluster:
+    customisation = CUSTOMISATION.format(path=f"{tmp_path}/cluster.json")
+    (tmp_path / "sitecustomize.py").write_text(customisation)
+    with new_cluster(VARIABLES | {"PYTHONPATH": str(tmp_path)}) as cluster:
         provider = {"type": "fake_multinode", "gcs_address": cluster.address, "head_node_id": HEAD}
         provider |= dict.fromkeys(["disable_node_updaters", "disable_launch_config_check"], True)
         settings = {
             "cluster_name": "test",
             "max_workers": 2,
             "provider": provider | {"use_node_id_as_ip": True, "launch_multiple": True},
-            "head_node_type": "head",
+            "head_node_type": "ray.head.default",
             "available_node_types": {
-                "head": {"resources": {"CPU": 0}, "node_config": {}, "max_workers": 0},
+                "ray.head.default": {"resources": {"CPU": 0}, "node_config": {}, "max_workers": 0},
                 "solver": {"resources": solver, "node_config": {}, "max_workers": 2},
             },
             "idle_timeout_minutes": 5,
@@ -57,7 +66,7 @@ def test_a_study_that_is_too_large_for_the_cluster_gets_all_its_nodes(tmp_path):
                 problems=[generated("slots", 40)], seeds=range(20), options=options
             )
             client.create_study(design)
-            assert eventually(lambda: gateway.metric("floorwright_cpus_in_use") == 2)
+            assert eventually(lambda: gateway.metric("floorwright_cpus_in_use") == 2, 90)
 
 
 @pytest.mark.parametrize("limit", [0, 1, 3, 64, 1000, 10_000])

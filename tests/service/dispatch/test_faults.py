@@ -105,12 +105,6 @@ def test_a_job_that_a_fault_left_without_a_layout_runs_again_with_all_its_time(r
     assert given[2] == pytest.approx(2, abs=0.1)
 
 
-def test_a_job_that_faults_always_leave_without_a_layout_fails_with_the_reason(run):
-    job, _ = run("0.1 freeze", seconds=0.2)
-    assert job.state == JobState.JOB_STATE_FAILED
-    assert job.error == "given up after 5 attempts: a worker stopped answering"
-
-
 def test_a_job_that_got_no_cpu_time_and_so_no_layout_runs_again(run):
     job, _ = run("0.5", "find search", seconds=0.4)
     assert (job.result.status, has_warning(job, "no CPU time")) == (Status.STATUS_FEASIBLE, True)

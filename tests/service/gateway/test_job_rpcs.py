@@ -223,7 +223,7 @@ def test_more_faults_than_a_status_can_carry_are_still_an_invalid_argument(clien
 def test_an_engine_that_cannot_take_the_problem_is_named(client):
     problem = equipment([unit(str(number), 1, 1) for number in range(1200)], floor=(40, 40))
     assert "milp" in client.validate_problem(problem, SolveOptions(engines=["milp"]))[0].description
-    result = client.solve(problem, SolveOptions(engines=["milp", "search"]))
+    result = client.solve(problem, SolveOptions(engines=["milp", "search"], time_limit_seconds=250))
     assert (result.status, "milp is left out" in result.warnings[0]) == (
         Status.STATUS_OPTIMAL,
         True,

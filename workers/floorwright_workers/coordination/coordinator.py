@@ -146,10 +146,13 @@ class Coordinator:
         """Returns the nodes on which a worker has just spoken."""
         return {one.node for one in self._workers if one.link.missed_heartbeats <= 1}
 
-    def close(self) -> None:
+    def close(self, *, at_once: bool = False) -> None:
         self._heartbeat.cancel()
         for worker in self._workers:
-            worker.kill()
+            if at_once or worker not in self._idle:
+                worker.kill()
+            else:
+                worker.dismiss()
 
     def _lend(self) -> None:
         while self._requests and self._idle:

@@ -64,7 +64,7 @@ class LocalLauncher:
         """Returns when all its processes are gone."""
         self._is_closed = True
         await asyncio.gather(*self._starting)
-        self.coordinator.close()
+        self.coordinator.close(at_once=True)
         for process in self._processes:
             process.kill()
         for process in self._processes:
@@ -75,10 +75,10 @@ class LocalLauncher:
         try:
             worker = await self._new_worker()
         except OSError as error:
-            self._starting.discard(asyncio.current_task())  # type: ignore[arg-type]
+            self._starting.discard(asyncio.current_task())
             self.coordinator.refuse(str(error))
         else:
-            self._starting.discard(asyncio.current_task())  # type: ignore[arg-type]
+            self._starting.discard(asyncio.current_task())
             self.coordinator.admit(worker)
 
     async def _new_worker(self) -> Worker:

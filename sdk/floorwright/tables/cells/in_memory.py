@@ -44,7 +44,7 @@ def _rows(given: Any, source: str) -> Iterable[Iterable[Any]]:
         if len(set(map(len, columns))) > 1:
             raise invalid_input("", "has columns of different lengths", source)
         return [given, *zip(*columns, strict=True)]
-    listed = list(given) if _is_a_row(given) else [None]
+    listed: list[Any] = list(given) if _is_a_row(given) else [None]
     if listed and all(isinstance(row, Mapping) for row in listed):
         headings = list(dict.fromkeys(key for row in listed for key in row))
         return [headings, *([row.get(key) for key in headings] for row in listed)]

@@ -1,0 +1,37 @@
+"""What a newcomer would write instead: a short CP-SAT model of an equipment job without options.
+
+It reads the JSON itself and imports nothing of Floorwright. Lengths are doubled, so that centres
+are whole numbers.
+"""
+
+import json
+import sys
+from pathlib import Path
+
+from ortools.sat.python import cp_model
+
+job, model = json.loads(Path(sys.argv[1]).read_text()), cp_model.CpModel()
+floor = [round(2 * job["floor"][side]) for side in ("width", "height")]
+spans: list[list[cp_model.IntervalVar]] = [[], []]
+centres = {}
+for unit in job["equipment_layout"]["units"]:
+    is_turned, own = model.new_bool_var(""), (round(unit["width"]), round(unit["height"]))
+    centres[unit["id"]] = centre = [model.new_int_var(0, length, "") for length in floor]
+    for axis, length in enumerate(floor):
+        start, end = model.new_int_var(0, length, ""), model.new_int_var(0, length, "")
+        half = own[axis] + (own[1 - axis] - own[axis]) * is_turned
+        spans[axis].append(model.new_interval_var(start, 2 * half, end, ""))
+        model.add(centre[axis] == start + half)
+model.add_no_overlap_2d(*spans)
+costs = []
+for flow in job["flows"]:
+    for axis, length in enumerate(floor):
+        distance = model.new_int_var(0, length, "")
+        model.add_abs_equality(
+            distance, centres[flow["source"]][axis] - centres[flow["target"]][axis]
+        )
+        costs.append(flow["amount"] * distance)
+model.minimize(sum(costs))
+solver = cp_model.CpSolver()
+solver.parameters.max_time_in_seconds = 60
+print(solver.status_name(solver.solve(model)), solver.objective_value / 2)
