@@ -1,4 +1,4 @@
-"""Jobs on test hosts: a proof on one host and on two, and a search whose host is lost. Needs root."""
+"""A proof on one test host and on two, and a search whose host is lost. It needs root."""
 
 import argparse
 import statistics

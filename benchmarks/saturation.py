@@ -22,7 +22,6 @@ from floorwright.v1 import SolveOptions, StudyDesign
 
 _PARTS = {
     "service.dispatch": "dispatcher",
-    "ray::Coordinator": "coordinator",
     "raylet/raylet": "raylet",
     "ray::": "workers",
 }

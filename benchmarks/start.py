@@ -34,9 +34,7 @@ def main() -> None:
     medians = {name: statistics.median(own[1:]) for name, own in times.items()}
     for name, median in medians.items():
         ratio = median / next(iter(medians.values()))
-        print(
-            f"{name:<24}median {median:.2f} s, worst {max(times[name][1:]):.2f} s: {ratio:.2f} times"
-        )
+        print(f"{name:<24}{median:.2f} s, worst {max(times[name][1:]):.2f} s: {ratio:.2f} times")
 
 
 if __name__ == "__main__":

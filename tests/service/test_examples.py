@@ -65,6 +65,16 @@ def test_the_programs_on_the_api_page_run(gateway, monkeypatch, capsys, tmp_path
     assert "STATUS_FEASIBLE" in (tmp_path / "runs.csv").read_text()
 
 
+def test_the_programs_of_the_readme_and_the_python_page_run(gateway, monkeypatch, tmp_path):
+    (tmp_path / "examples").symlink_to(EXAMPLES)
+    monkeypatch.chdir(tmp_path)
+    program = "".join(shown("../README.md", "python") + shown("python.md", "python"))
+    program = program.replace("run_study(design,", "run_study(design, server='127.0.0.1:50051',")
+    exec(program.replace("127.0.0.1:50051", gateway.address), names := {})
+    assert (len(set(names["costs"])), len(names["table"])) == (1, 2)
+    assert "Saw" in (tmp_path / "report.html").read_text()
+
+
 def test_the_installed_examples_are_copied_and_overwrite_nothing(tmp_path):
     (tmp_path / "examples").mkdir()
     (tmp_path / "examples/ports-08.json").write_text("mine")

@@ -70,7 +70,9 @@ class _EventTypeEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_EventType.V
     EVENT_TYPE_QUEUED: _EventType.ValueType  # 1
     """The job joined the queue."""
     EVENT_TYPE_COMPILING: _EventType.ValueType  # 2
-    """A worker is compiling kernels. This happens once, and the job's clock does not run."""
+    """A worker is compiling kernels, and the result's message says how far it has come. Kernels are
+    compiled once, and the job's clock does not run meanwhile.
+    """
     EVENT_TYPE_STARTED: _EventType.ValueType  # 3
     """The engines started."""
     EVENT_TYPE_INCUMBENT: _EventType.ValueType  # 4
@@ -88,7 +90,9 @@ EVENT_TYPE_UNSPECIFIED: EventType.ValueType  # 0
 EVENT_TYPE_QUEUED: EventType.ValueType  # 1
 """The job joined the queue."""
 EVENT_TYPE_COMPILING: EventType.ValueType  # 2
-"""A worker is compiling kernels. This happens once, and the job's clock does not run."""
+"""A worker is compiling kernels, and the result's message says how far it has come. Kernels are
+compiled once, and the job's clock does not run meanwhile.
+"""
 EVENT_TYPE_STARTED: EventType.ValueType  # 3
 """The engines started."""
 EVENT_TYPE_INCUMBENT: EventType.ValueType  # 4

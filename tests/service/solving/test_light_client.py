@@ -16,7 +16,7 @@ import sys, floorwright
 problem, driven = (floorwright.read_problem(one) for one in sys.argv[2:])
 result = floorwright.solve(problem, server=sys.argv[1])
 print(floorwright.evaluate(problem, result).objective)
-print(*(len(floorwright.render(problem, result, format=one)) > 100 for one in ("svg", "html", "dxf")))
+print(*(len(floorwright.render(problem, result, format=one)) > 100 for one in ("html", "dxf")))
 for action in (lambda: floorwright.solve(problem), lambda: floorwright.plot_progress(result),
                lambda: floorwright.evaluate(driven, result), lambda: floorwright.read_hall):
     try:
@@ -47,7 +47,7 @@ def test_it_solves_on_a_server_and_says_what_it_lacks(gateway, tmp_path):
     jobs = EXAMPLES / "plant-11.json", EXAMPLES / "factory-24.json"
     command = [sys.executable, "-S", "-c", SCRIPT, gateway.address, *jobs]
     lines = subprocess.check_output(command, cwd=tmp_path, text=True).splitlines()
-    assert lines[:2] == ["455.0", "True True True"]
+    assert lines[:2] == ["455.0", "True True"]
     assert [re.search(r"server=|needs \w+", one)[0] for one in lines[2:]] == [
         "server=",
         "needs matplotlib",

@@ -147,7 +147,8 @@ class Fanout:
                 await self._helpers.close()
         limit = self._limit = limit if self._limit is None else self._limit
         state = self.progress.state
-        if state.bound == math.inf and (self._has_rules or not state.reason):
+        needs_explaining = state.bound == math.inf and (self._has_rules or not state.reason)
+        if needs_explaining and limit != Limit.LIMIT_CANCELLED:
             await self._explain()
         if state.is_solved(self._gap_limit):
             return Limit.LIMIT_NONE if state.is_solved(limits.OPTIMAL_GAP) else Limit.LIMIT_GAP
