@@ -21,13 +21,16 @@ from floorwright.v1 import SolveOptions
 from floorwright.v1 import layout_service_pb2 as api
 from floorwright.v1.layout_service_pb2_grpc import LayoutServiceStub
 
+_STORES = "SQLite", "PostgreSQL"
+
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--clients", type=int, default=100)
     parser.add_argument("--seconds", type=float, default=8)
+    parser.add_argument("--stores", nargs="+", default=_STORES, choices=_STORES)
     arguments = parser.parse_args()
-    for store in ("SQLite", "PostgreSQL"):
+    for store in arguments.stores:
         with ExitStack() as stack:
             folder, flags = Path(stack.enter_context(tempfile.TemporaryDirectory())), []
             if store == "PostgreSQL":

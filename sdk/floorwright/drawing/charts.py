@@ -73,6 +73,7 @@ class Chart(Figure):
             for key in attributes.keys() & {"id", "href", "clip-path"}:
                 attributes[key] = re.sub(r"^(url\(#|#|)", rf"\1c{own}-", attributes[key])
             parent.attrib = attributes
+        _copy_the_markers(root)
         axes = self.axes[0]
         root.set("role", "img")
         root.set(
@@ -158,6 +159,18 @@ def intervals(spans: Sequence[tuple[str, float, float]], caption: str) -> Chart:
         axes.grid(False, axis="y")
         axes.xaxis.set_major_formatter(PercentFormatter(1, symbol=" %"))
     return chart
+
+
+def _copy_the_markers(root: Element) -> None:
+    """Puts each marker's outline in the place of a link to it, since our pages have no links."""
+    outlines = {
+        f"#{one.get('id')}": " ".join(re.sub(r"(\.\d\d)\d+", r"\1", one.get("d", "")).split())
+        for one in root.iterfind(".//defs/path")
+    }
+    for use in list(root.iter("use")):
+        place = f"translate({use.attrib.pop('x', 0)} {use.attrib.pop('y', 0)})"
+        use.tag = "path"
+        use.attrib.update(d=outlines[use.attrib.pop("href")], transform=place)
 
 
 def _curves(curves: Mapping[str, Sequence[tuple[float, float]]], caption: str) -> Chart:

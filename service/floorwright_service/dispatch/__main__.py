@@ -16,7 +16,7 @@ from floorwright_service.settings import DispatchSettings
 from floorwright_service.store.database import THREADS, Database
 from floorwright_workers.cluster import runtime
 
-_OBJECTS_A_COLLECTION = 20_000  # Most objects of a batch of runs are gone before so many are made.
+_OBJECTS_A_COLLECTION = 10_000  # Most objects of a batch of runs are gone before so many are made.
 
 
 def main() -> None:

@@ -73,7 +73,9 @@ class DispatcherSupervisor:
             *(sys.executable, "-P", "-m", "floorwright_service.dispatch"),
             stdin=pipe,
             stdout=pipe,
-            start_new_session=True,  # A Ctrl-C is for the gateway alone.
+            # A Ctrl-C is for the gateway alone. In a session of their own, Linux would give the
+            # workers as much CPU time as the gateway, whatever their priority.
+            process_group=0,
         )
         # A password must not be in argv.
         self._send(owner, asdict(self._settings.for_dispatcher()))

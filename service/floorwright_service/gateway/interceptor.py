@@ -3,11 +3,13 @@
 import asyncio
 import logging
 import time
-from collections.abc import AsyncIterator, Awaitable, Callable
+from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
+from types import SimpleNamespace
 from typing import Any
 
 import grpc
+from google.protobuf.descriptor import ServiceDescriptor
 from google.protobuf.unknown_fields import UnknownFieldSet
 from google.rpc import error_details_pb2, status_pb2
 from grpc_status import rpc_status
@@ -23,36 +25,37 @@ _DETAIL_BYTES = 4000
 _MESSAGE_BYTES = 400
 
 
-class Interceptor(grpc.aio.ServerInterceptor):
-    def __init__(self, service: str, metrics: Metrics, access: Access) -> None:
-        self._prefix, self._metrics, self._access = f"/{service}/", metrics, access
+class Interceptor:
+    """It wraps each method once. An interceptor of gRPC's own would be set up for every call."""
 
-    async def intercept_service(
-        self,
-        continuation: Callable[[grpc.HandlerCallDetails], Awaitable[Any]],
-        handler_call_details: grpc.HandlerCallDetails,
-    ) -> Any:
-        handler, path = await continuation(handler_call_details), handler_call_details.method
-        if handler is None or not path.startswith(self._prefix):
-            return handler
-        method = path.removeprefix(self._prefix)
+    def __init__(self, metrics: Metrics, access: Access) -> None:
+        self._metrics, self._access = metrics, access
 
+    def around(self, servicer: object, service: ServiceDescriptor) -> Any:
+        """Returns a servicer with all the methods of the service."""
+        wrapped = {
+            one.name: self._wrapped(one.name, getattr(servicer, one.name), one.server_streaming)
+            for one in service.methods
+        }
+        return SimpleNamespace(**wrapped)
+
+    def _wrapped(
+        self, method: str, handler: Callable[..., Any], streams: bool
+    ) -> Callable[..., Any]:
         async def answer(request: Any, context: Any) -> Any:
-            async with self._call(method, context):
-                return await handler.unary_unary(_understood(request), context)
+            async with self.call(method, context):
+                return await handler(understood(request), context)
 
         async def stream(request: Any, context: Any) -> AsyncIterator[Any]:
-            async with self._call(method, context):
-                async for response in handler.unary_stream(_understood(request), context):
+            async with self.call(method, context):
+                async for response in handler(understood(request), context):
                     yield response
 
-        codecs = handler.request_deserializer, handler.response_serializer
-        if handler.response_streaming:
-            return grpc.unary_stream_rpc_method_handler(stream, *codecs)
-        return grpc.unary_unary_rpc_method_handler(answer, *codecs)
+        return stream if streams else answer
 
     @asynccontextmanager
-    async def _call(self, method: str, context: Any) -> AsyncIterator[None]:
+    async def call(self, method: str, context: Any) -> AsyncIterator[None]:
+        """Surrounds one call, whether it came by gRPC or by HTTP."""
         began, code = time.monotonic(), "OK"
         try:
             await self._access.tenant(context)
@@ -69,7 +72,7 @@ class Interceptor(grpc.aio.ServerInterceptor):
             self._metrics.note("rpc_seconds", time.monotonic() - began, method)
 
 
-def _understood(request: Any) -> Any:
+def understood(request: Any) -> Any:
     if len(unknown := UnknownFieldSet(request)):
         number = unknown[0].field_number
         raise invalid_input(

@@ -33,12 +33,15 @@ from floorwright_service.store.job_repository import JobRepository
 from floorwright_service.store.keys import Keys
 from floorwright_service.store.leases import Leases
 
-SERVICE = layout_service_pb2.DESCRIPTOR.services_by_name["LayoutService"].full_name
+_DESCRIPTOR = layout_service_pb2.DESCRIPTOR.services_by_name["LayoutService"]
+SERVICE = _DESCRIPTOR.full_name
 _CLOSING_SECONDS = 1.0
+_OBJECTS_A_COLLECTION = 10_000  # Most objects of a call are gone before so many are made.
 # A query takes Python's lock back many times, and each time waits this long for a busy event loop.
-_THREAD_SWITCH_SECONDS = 0.0002
+_THREAD_SWITCH_SECONDS = 0.001
 _OPTIONS = [
     ("grpc.max_receive_message_length", limits.MAX_REQUEST_BYTES),
+    ("grpc.enable_channelz", 0),  # Nothing reads these records of every call.
     ("grpc.so_reuseport", 0),  # Otherwise a second gateway would silently share the port.
     ("grpc.http2.min_ping_interval_without_data_ms", 10_000),
 ]
@@ -71,10 +74,9 @@ async def _serve(
     )
     rpc = RpcContext(settings, database, Access(keys), supervisor, notifier)
     housekeeper = Housekeeper(rpc, metrics, SERVICE)
-    server = grpc.aio.server(
-        interceptors=[Interceptor(SERVICE, metrics, rpc.access)], options=_OPTIONS
-    )
-    layout_service_pb2_grpc.add_LayoutServiceServicer_to_server(_Servicer(rpc), server)
+    servicer, interceptor = _Servicer(rpc), Interceptor(metrics, rpc.access)
+    server, guarded = grpc.aio.server(options=_OPTIONS), interceptor.around(servicer, _DESCRIPTOR)
+    layout_service_pb2_grpc.add_LayoutServiceServicer_to_server(guarded, server)
     health_pb2_grpc.add_HealthServicer_to_server(housekeeper.checks, server)
     reflection.enable_server_reflection(
         [SERVICE, health.SERVICE_NAME, reflection.SERVICE_NAME], server
@@ -99,6 +101,7 @@ async def _serve(
                 await housekeeper.publish()
                 # Otherwise each full collection stops all RPCs for a tenth of a second.
                 gc.freeze()
+                gc.set_threshold(_OBJECTS_A_COLLECTION)
                 on_ready(replace(settings, listen=listen, metrics=http))
                 await asyncio.wait([dispatching, stopping], return_when=asyncio.FIRST_COMPLETED)
         finally:

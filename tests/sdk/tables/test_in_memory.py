@@ -44,7 +44,7 @@ def test_a_data_frame_may_be_a_from_to_matrix_with_empty_cells():
 @pytest.mark.parametrize(
     ("items", "words"),
     [
-        (ITEMS | {"width": [6, "wide", 1]}, "items.*B3"),
+        (ITEMS | {"width": [6, "wide", 1]}, "items: row 3, column B"),
         (ITEMS | {"width": [6]}, "items: has columns of different lengths"),
         (["Saw", "Mill"], "items: must be a path, a data frame"),
         (7, "items: must be a path, a data frame"),

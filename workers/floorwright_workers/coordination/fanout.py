@@ -135,6 +135,13 @@ class Fanout:
 
     async def run(self) -> Limit.ValueType:
         """Returns the limit that ended the run. Afterwards, even on error, `progress` is final."""
+        try:
+            return await self._run()
+        finally:
+            # The listener holds this object, and such a cycle would wait for a full collection.
+            self._on_progress = lambda progress: None
+
+    async def _run(self) -> Limit.ValueType:
         if self._helper_count:
             callbacks = self._start_if_ready, self.note_fault
             self._helpers = Helpers(self.coordinator, self._helper_count, self._problem, *callbacks)

@@ -1,7 +1,7 @@
 """Starts workers as child processes, for a solve that needs no Ray.
 
 A child is a fresh interpreter and no fork, so the caller needs no `__main__` guard and may have
-gRPC or Ray loaded. It has a session of its own, so a Ctrl-C meant for the caller does not reach it.
+gRPC or Ray loaded. It has its own process group, so the Ctrl-C of a terminal does not reach it.
 """
 
 import asyncio
@@ -97,7 +97,7 @@ class LocalLauncher:
             stderr=self._errors,
             pass_fds=[connection],
             env=self._environment,
-            start_new_session=True,
+            process_group=0,
         )
         self._processes.append(process)
         return process
