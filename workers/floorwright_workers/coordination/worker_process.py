@@ -14,6 +14,7 @@ from floorwright_workers.coordination.messages import Answer, Call, Compiling, F
 from floorwright_workers.core.budget import Budget
 from floorwright_workers.core.solution_pool import SolutionPool
 from floorwright_workers.core.solve_state import Conflict, SolveState
+from floorwright_workers.jit.startup import start_numba
 from floorwright_workers.kinds import portfolio_of
 
 _log = logging.getLogger(__name__)
@@ -49,6 +50,7 @@ def explain_infeasibility(
 def _solve(assignment: Assignment, client: CoordinatorClient) -> TaskResult:
     from floorwright_workers.solving import worker
 
+    start_numba()
     task, options = assignment.task, assignment.options
     problem = Problem.FromString(assignment.job.problem)
     schedule = assignment.job.schedules[task.number % len(assignment.job.schedules)]

@@ -5,8 +5,6 @@ pivot MDS (Brandes and Pich 2006), and then by stress majorisation (Gansner, Kor
 """
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import dijkstra
 
 from floorwright_workers.core.budget import Budget
 from floorwright_workers.jit.compiled import Floats, Ints
@@ -26,6 +24,10 @@ def embedded(
     count: int, ends: tuple[Ints, ...], weight: Floats, rng: np.random.Generator, budget: Budget
 ) -> Floats:
     """Returns x and y for each item, with mean 0 and standard deviation 1. Each call differs."""
+    # SciPy is slow to import, and only large problems come here.
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import dijkstra
+
     graph = csr_array((weight, ends), (count, count))
     graph.eliminate_zeros()
     if count < 4 or not graph.nnz:

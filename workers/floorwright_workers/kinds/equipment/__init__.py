@@ -41,8 +41,8 @@ def _allocate(problem: Problem) -> Allocation:
     units = sum(not unit.HasField("fixed") for unit in problem.equipment_layout.units)
     exact_engines = [("branch",), ("cpsat", "milp"), ("cpsat",)]
     if units <= PROVABLE_UNITS:
-        exact_share = 0.9 if units <= _EASILY_PROVED_UNITS else 0.5
-        return Allocation(exact_engines, exact_share, heuristic_time=0.003 * units**2)
+        exact_share, pace = (0.9, 0.001) if units <= _EASILY_PROVED_UNITS else (0.5, 0.003)
+        return Allocation(exact_engines, exact_share, heuristic_time=pace * units**2)
     is_sparse = len(problem.flows) < _SPARSE_FLOWS_PER_UNIT * units and units <= _BOUNDED_UNITS
     exact_share = 0.1 if units <= _WELL_BOUNDED_UNITS else 0.03 * is_sparse
     return Allocation([("subsets",), *exact_engines], exact_share, heuristic_time=2.0)
