@@ -22,7 +22,7 @@ from benchmarks.rigs.processes import eventually, titled
 from floorwright import Client, ServiceError
 from floorwright.v1 import EventType, JobState, Limit, SolveOptions, StudyDesign
 
-_CALLERS = 12
+_CALLERS = 32
 _TIMED_JOBS = 100  # At most so many jobs run for a second or so. The others are proven at once.
 _PROGRESS_SECONDS = 120  # Between two faults, a job must end within this time.
 _WATCHED = {
@@ -160,7 +160,7 @@ def main() -> None:
     parser.add_argument("--jobs", type=int, default=10_000, help="and as many runs of a study")
     parser.add_argument("--faults", nargs="+", choices=ALL_FAULTS, default=ALL_FAULTS)
     parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--pause", type=float, default=15, help="seconds between faults, at least")
+    parser.add_argument("--pause", type=float, default=12, help="seconds between faults, at least")
     arguments, began = parser.parse_args(), time.monotonic()
     in_a_private_network()
     with running_deployment() as rig:

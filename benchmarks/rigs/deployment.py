@@ -20,7 +20,7 @@ from benchmarks.rigs import certificates
 from benchmarks.rigs.gateway import metric_in
 from benchmarks.rigs.hosts import Host, new_hosts
 from benchmarks.rigs.postgres import Postgres
-from benchmarks.rigs.processes import eventually
+from benchmarks.rigs.processes import eventually, family
 from benchmarks.rigs.programs import Unprivileged, unprivileged
 from floorwright import Client
 from floorwright_service.store.database import Database
@@ -94,7 +94,8 @@ class Deployment:
         return 0.0
 
     def drain(self, host: Host) -> None:
-        self._running[host].terminate()
+        for process in family(self._running[host].pid)[1:2]:  # The first is `nsenter`.
+            process.terminate()
 
     def fail_over(self) -> None:
         """The standby takes over, and the old primary starts anew as its standby."""
@@ -104,7 +105,7 @@ class Deployment:
         self.standby.follow(self.primary)
 
     def logs(self) -> str:
-        return "\n".join(f"{one.name}:\n{one.log.read_text()[-2500:]}" for one in self._running)
+        return "\n".join(f"{one.name}:\n{one.log.read_text()[-1500:]}" for one in self._running)
 
     def _new_database(self, host: Host, home: Unprivileged) -> Postgres:
         """Each has a small disk of its own, which can be filled."""

@@ -51,13 +51,17 @@ def in_a_private_network() -> None:
 
 
 class Host:
-    """It has its own address, name, shared memory and folder for Ray."""
+    """It has its own address, name, processes, shared memory and folder for Ray."""
 
     def __init__(self, name: str, number: int, folder: Path) -> None:
         self.name, self.address, self._folder = name, f"{_NETWORK}.{number}", folder
         self.log = folder / f"{name}.log"
-        self._holder = subprocess.Popen(["unshare", "--net", "--mount", "--uts", "sleep", "inf"])
-        eventually(lambda: psutil.Process(self._holder.pid).name() == "sleep")
+        # This first process holds the namespaces, and collects those that lose their parents.
+        maker = psutil.Popen([*_UNSHARE, "env", "--ignore-signal=CHLD", "sleep", "inf"])
+        (self._holder,) = eventually(
+            lambda: [one for one in maker.children() if one.name() == "sleep"]
+        )
+        self._own_pids = maker.pid, self._holder.pid
         self.enter = ["nsenter", f"--target={self._holder.pid}", "--net", "--uts"]
         _ip(f"link add host{number} type veth peer name eth0 netns {self._holder.pid}")
         _ip(f"link set host{number} master bridge0 up")
@@ -78,12 +82,12 @@ class Host:
         self, command: Sequence[str], environment: Mapping[str, str]
     ) -> subprocess.Popen[bytes]:
         with self.log.open("a") as sink:
-            whole = [*self.enter, "--mount", f"--wd={self._folder}", *command]
+            whole = [*self.enter, "--mount", "--pid", f"--wd={self._folder}", *command]
             return subprocess.Popen(whole, env=environment, stdout=sink, stderr=sink)
 
     def processes(self) -> list[psutil.Process]:
         own = _namespace_of(self._holder.pid)
-        others = (one for one in psutil.process_iter() if one.pid != self._holder.pid)
+        others = (one for one in psutil.process_iter() if one.pid not in self._own_pids)
         return [one for one in others if _namespace_of(one.pid) == own]
 
     def kill(self) -> None:

@@ -1,6 +1,5 @@
 """The command that hands out the examples and the .proto files of an installed package."""
 
-import importlib.metadata
 from argparse import Namespace
 from pathlib import Path
 from typing import Any
@@ -18,7 +17,9 @@ def add_commands(commands: Any) -> None:
 
 
 def _copy(arguments: Namespace) -> int:
-    for file in importlib.metadata.files("floorwright") or ():
+    from importlib import metadata  # It is slow to import.
+
+    for file in metadata.files("floorwright") or ():
         if not (name := file.as_posix().partition(_HOME)[2]):
             continue
         target = Path(arguments.folder, name)

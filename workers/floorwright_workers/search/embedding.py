@@ -10,6 +10,7 @@ from floorwright_workers.core.budget import Budget
 from floorwright_workers.jit.compiled import Floats, Ints
 
 _MOST_PIVOTS = 250
+_MOST_WITHOUT_SCIPY = 120  # Up to here, Floyd and Warshall's method is quicker than importing it.
 # Stress majorisation takes at most so many rounds, and so many pairs over all of its rounds.
 _MOST_ROUNDS, _MOST_PAIR_ROUNDS = 60, 4e6
 _NOISE = (0.7, 1.3)  # Each length is multiplied by a factor from this range.
@@ -24,19 +25,14 @@ def embedded(
     count: int, ends: tuple[Ints, ...], weight: Floats, rng: np.random.Generator, budget: Budget
 ) -> Floats:
     """Returns x and y for each item, with mean 0 and standard deviation 1. Each call differs."""
-    # SciPy is slow to import, and only large problems come here.
-    from scipy.sparse import csr_array
-    from scipy.sparse.csgraph import dijkstra
-
-    graph = csr_array((weight, ends), (count, count))
-    graph.eliminate_zeros()
-    if count < 4 or not graph.nnz:
+    pairs, link = np.unique(ends[0] * count + ends[1], return_inverse=True)
+    flow = np.bincount(link, weight, len(pairs))
+    pairs, flow = pairs[flow != 0], flow[flow != 0]
+    if count < 4 or not len(flow):
         return rng.normal(size=(count, 2))
-    graph.data = rng.uniform(*_NOISE, graph.nnz) / np.maximum(
-        graph.data / graph.data.max(), _LIGHTEST
-    )
+    lengths = rng.uniform(*_NOISE, len(flow)) / np.maximum(flow / flow.max(), _LIGHTEST)
     pivots = rng.permutation(count)[:_MOST_PIVOTS]
-    apart = dijkstra(graph, directed=False, indices=pivots).T
+    apart = _path_lengths(count, np.divmod(pairs, count), lengths, pivots).T
     apart[np.isinf(apart)] = _UNCONNECTED * max(1.0, apart[np.isfinite(apart)].max())
     centred = apart**2 - (apart**2).mean(axis=0)
     centred -= centred.mean(axis=1)[:, None]
@@ -52,6 +48,23 @@ def embedded(
         spots /= pull.sum(axis=1)[:, None]
     budget.charge(_WORK + apart.size * (_PAIR_WORK + _PAIR_ROUND_WORK * rounds))
     return _standard(spots)
+
+
+def _path_lengths(count: int, ends: tuple[Ints, Ints], lengths: Floats, sources: Ints) -> Floats:
+    """Returns, by source and item, the length of the shortest path, in either direction."""
+    if count > _MOST_WITHOUT_SCIPY:
+        from scipy.sparse import csr_array
+        from scipy.sparse.csgraph import dijkstra
+
+        graph = csr_array((lengths, ends), (count, count))
+        return np.asarray(dijkstra(graph, directed=False, indices=sources))
+    apart = np.full((count, count), np.inf)
+    apart[ends] = lengths
+    apart = np.minimum(apart, apart.T)
+    np.fill_diagonal(apart, 0.0)
+    for through in range(count):
+        np.minimum(apart, apart[:, through, None] + apart[through], out=apart)
+    return apart[sources]
 
 
 def _standard(spots: Floats) -> Floats:
