@@ -47,7 +47,7 @@ released: lint
 	$(BIN)/python scripts/names.py > released/names.txt
 
 # The tests' PostgreSQL, PgBouncer and network tools, where the system lacks them.
-.venv/debian/unpacked: scripts/test_tools.sh .venv/installed
+.venv/debian/unpacked: scripts/test_tools.sh
 	scripts/test_tools.sh .venv/debian
 	touch $@
 
