@@ -51,8 +51,9 @@ class Journal:
 
     def take_note(self, pause: float) -> None:
         """Keeps the present for an event, unless a finding was kept within `pause` seconds."""
-        now = self.latest
-        if now.seconds >= self._noted_at + pause and now.state is not self._notes[-1][0].state:
+        now, noted = self.latest, self._notes[-1][0].state
+        is_first_layout = now.state.elite and not noted.elite
+        if is_first_layout or (now.seconds >= self._noted_at + pause and now.state is not noted):
             self._notes.append((now, self._seconds_to_best))
             self._noted_at = now.seconds
 
