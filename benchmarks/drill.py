@@ -47,13 +47,17 @@ def across_the_hosts(rig: Deployment) -> list[str]:
     return [] if is_sound else ["the job across the hosts did not run to its end"]
 
 
-def drill(rig: Deployment, jobs: int, faults: list[str], seed: int, pause: float) -> list[str]:
-    """Returns what went wrong. The faults go on until all have come and all jobs have ended."""
+def drill(
+    rig: Deployment, jobs: int, runs: int, faults: list[str], seed: int, pause: float
+) -> list[str]:
+    """Returns what went wrong. The faults go on until all have come and all work has ended."""
     with ExitStack() as stack:
         orders = rig.gateways, rig.gateways[::-1]
         clients = [stack.enter_context(rig.client(*order)) for order in orders]
-        study = clients[0].create_study(
-            StudyDesign(problems=[generated("slots", 4)], seeds=range(jobs))
+        # The runs of another tenant get their share of the CPUs, and so meet the faults too.
+        researcher = stack.enter_context(rig.client(tenant="researcher"))
+        study = researcher.create_study(
+            StudyDesign(problems=[generated("slots", 4)], seeds=range(runs))
         )
         pool = ThreadPoolExecutor(_CALLERS)
         stack.callback(pool.shutdown, wait=False, cancel_futures=True)
@@ -63,17 +67,19 @@ def drill(rig: Deployment, jobs: int, faults: list[str], seed: int, pause: float
         for fault in Faults(rig, seed).in_turn(faults):
             _await_progress(calls, pause)
             _note_memory(rig, memory)
+            ended_runs = researcher.get_study(study.id).ended_run_count
             if all(call.done() for call in calls):
-                if len(done) == len(faults):
+                if len(done) == len(faults) and ended_runs == runs:
                     break
                 calls += [
                     pool.submit(_call, clients[at % 2], len(calls) + at, True) for at in range(3)
                 ]
-            print(f"{sum(call.done() for call in calls):>6} jobs: {fault.__name__}", flush=True)
+            ended = sum(call.done() for call in calls)
+            print(f"{ended:>6} jobs and {ended_runs:>6} runs: {fault.__name__}", flush=True)
             fault()
             done[fault.__name__] += 1
         wrong = [text for call in calls for text in call.result()]
-        wrong += _audit(clients[0], len(calls), study.id)
+        wrong += _audit(clients[0], len(calls), researcher, study.id)
         _note_memory(rig, memory)
         return [*wrong, *_growth(memory)]
 
@@ -116,9 +122,9 @@ def _call(client: Client, number: int, is_timed: bool) -> list[str]:
     return [f"job {number} {text}" for text, holds in demands.items() if not holds]
 
 
-def _audit(client: Client, jobs: int, study_id: str) -> list[str]:
-    study = client.wait_for_study(study_id)
-    runs, found = list(client.list_study_runs(study_id)), list(client.list_jobs())
+def _audit(client: Client, jobs: int, researcher: Client, study_id: str) -> list[str]:
+    study = researcher.wait_for_study(study_id)
+    runs, found = list(researcher.list_study_runs(study_id)), list(client.list_jobs())
     for name, attempts in (("jobs", found), ("runs", runs)):
         print(
             f"{name} by their attempts:",
@@ -157,7 +163,8 @@ def _growth(memory: dict[tuple[str, int], list[float]]) -> list[str]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--jobs", type=int, default=10_000, help="and as many runs of a study")
+    parser.add_argument("--jobs", type=int, default=10_000)
+    parser.add_argument("--runs", type=int, default=10_000, help="of a study")
     parser.add_argument("--faults", nargs="+", choices=ALL_FAULTS, default=ALL_FAULTS)
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--pause", type=float, default=12, help="seconds between faults, at least")
@@ -166,7 +173,9 @@ def main() -> None:
     with running_deployment() as rig:
         print(f"the hosts are up after {time.monotonic() - began:.0f} s", flush=True)
         wrong = across_the_hosts(rig)
-        wrong += drill(rig, arguments.jobs, arguments.faults, arguments.seed, arguments.pause)
+        wrong += drill(
+            rig, arguments.jobs, arguments.runs, arguments.faults, arguments.seed, arguments.pause
+        )
     print(*wrong or ["nothing went wrong"], f"after {time.monotonic() - began:.0f} s", sep="\n")
     sys.exit(bool(wrong))
 

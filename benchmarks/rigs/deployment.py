@@ -61,7 +61,7 @@ class Deployment:
         store = self.primary.new_database().replace(self.primary.address, servers)
         store += f"?sslmode=verify-full&sslrootcert={self._folder}/ca.pem"
         with closing(Database(store).migrate()) as database:
-            self._key = Keys(database).create("drill")
+            self._keys = {one: Keys(database).create(one) for one in ("planner", "researcher")}
         self._environment = self._settings(store)
         self._running[self.head] = self._start_on(self.head)
         eventually(lambda: "Ray runtime started" in self.head.log.read_text(), _STARTING_SECONDS)
@@ -79,9 +79,11 @@ class Deployment:
         for host in set(self.gateways) - self.paused:
             eventually(lambda at=host: self.cpus_seen_by(at) == cpus, _STARTING_SECONDS)  # type: ignore[misc]
 
-    def client(self, *gateways: Host) -> Client:
+    def client(self, *gateways: Host, tenant: str = "planner") -> Client:
         address = ",".join(f"{host.address}:{_GRPC_PORT}" for host in gateways or self.gateways)
-        return Client(address, api_key=self._key, ca=self._folder / "ca.pem", retry_seconds=300)
+        return Client(
+            address, api_key=self._keys[tenant], ca=self._folder / "ca.pem", retry_seconds=300
+        )
 
     def cpus_seen_by(self, gateway: Host) -> float:
         return self.metric(gateway, "floorwright_cluster_cpus")

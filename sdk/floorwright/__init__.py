@@ -51,8 +51,6 @@ else:
     def __getattr__(name: str) -> object:
         if name not in _LATER:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        if _LATER[name] == "cad.hall":
-            import_module(f"{__name__}.extras").require("scipy", "reading a drawing")
         return getattr(import_module(f"{__name__}.{_LATER[name]}"), name)
 
     def __dir__() -> list[str]:

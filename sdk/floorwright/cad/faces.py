@@ -8,9 +8,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
-from scipy.spatial import KDTree
 
 from floorwright import limits
 from floorwright.cad.polygons import (
@@ -73,6 +70,8 @@ def find_faces(lines: Spots, widest_gap: float = 0.0) -> Found:
 
 
 def _tree(spots: Spots) -> Any:
+    from scipy.spatial import KDTree  # The light client may lack SciPy.
+
     return KDTree(_rows(spots))
 
 
@@ -81,6 +80,9 @@ def _rows(spots: Spots) -> NDArray[np.float64]:
 
 
 def _components(count: int, pairs: Indices) -> Indices:
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
     links = coo_array((np.ones(len(pairs), bool), (pairs[:, 0], pairs[:, 1])), (count, count))
     return np.asarray(connected_components(links, directed=False)[1], np.intp)
 

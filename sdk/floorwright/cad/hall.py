@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from floorwright import limits
+from floorwright import extras, limits
 from floorwright.cad.blocks import Group, model_of
 from floorwright.cad.covering import Rings, covers
 from floorwright.cad.dxf_text import text_of
@@ -56,6 +56,7 @@ def read_hall(
     name_attribute: str = "",
 ) -> Hall:
     """Reads a DXF file, for `import_problem(hall=hall.problem)`. Raises InvalidInputError."""
+    extras.require("scipy", "reading a drawing")
     path, notes = os.fspath(path), list[str]()
     choices = _choices(length_unit, drawing_unit, drawing_angle, close_gaps, hall_at)
     try:

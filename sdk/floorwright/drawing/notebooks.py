@@ -32,6 +32,10 @@ class Picture:
 
 def show(problem: ProblemLike, solution: Layout | Result) -> Picture:
     """Draws a problem with its result, or with any layout. Raises InvalidInputError."""
+    if not isinstance(solution, Layout | Result):
+        raise invalid_input(
+            "solution", f"must be a Result or a Layout, not {type(solution).__name__}"
+        )
     if isinstance(solution, Result) and not solution.HasField("layout"):
         raise invalid_input("solution", f"has no layout to show: {solution.message}")
     return Picture(render(to_problem(problem), solution).decode())
@@ -39,6 +43,8 @@ def show(problem: ProblemLike, solution: Layout | Result) -> Picture:
 
 def plot_progress(result: Result) -> "Figure":
     """Plots a result's cost and bound over time, as a figure of Matplotlib."""
+    if not isinstance(result, Result):
+        raise invalid_input("result", f"must be a Result, not {type(result).__name__}")
     extras.require("matplotlib", "a plot")
     from floorwright.drawing import charts
 

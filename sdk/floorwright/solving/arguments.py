@@ -1,7 +1,7 @@
 """Turns what a Python caller gives into messages: a message, a dict, a path, or keywords."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from typing import Any, TypedDict, TypeVar
 
 from google.protobuf import json_format
@@ -56,6 +56,8 @@ def to_study(given: StudyLike, keywords: Mapping[str, Any], known: Sequence[str]
         if value is not None:
             design.options.ClearField(_field_of(name))  # type: ignore[arg-type]
     design.options.MergeFrom(options)
+    if keywords.get("seed") is not None:
+        del design.seeds[:]
     return design
 
 
@@ -106,8 +108,11 @@ def _as_json(value: Any) -> Any:
         return json_format.MessageToDict(value, preserving_proto_field_name=True)
     if isinstance(value, Mapping):
         return {str(key): _as_json(one) for key, one in value.items()}
-    if isinstance(value, list | tuple | range):
+    if isinstance(value, list | tuple | range | Set):
         return list(map(_as_json, value))
     if isinstance(value, os.PathLike):
         return os.fspath(value)
-    return _as_json(value.tolist()) if hasattr(value, "tolist") else value
+    if hasattr(value, "tolist"):
+        return _as_json(value.tolist())
+    # Anything else becomes text, which a field that needs another type refuses by its name.
+    return value if value is None or isinstance(value, str | int | float) else str(value)

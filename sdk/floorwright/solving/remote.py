@@ -4,7 +4,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
-from floorwright.errors import FloorwrightError, JobFailedError
+from floorwright.errors import FloorwrightError, JobFailedError, ServiceError
 from floorwright.v1 import (
     Job,
     JobEvent,
@@ -41,7 +41,7 @@ def solve(
                     on_event(event)
             break
         except BaseException as error:
-            if is_stopping or isinstance(error, FloorwrightError):
+            if is_stopping or isinstance(error, ServiceError):
                 raise
             with suppress(FloorwrightError):
                 client.cancel_job(job_id)
@@ -63,7 +63,7 @@ def run_study(
         for study in client.watch_study(study_id):
             if on_progress:
                 on_progress(study)
-    except FloorwrightError:
+    except ServiceError:
         raise
     except BaseException as error:
         client.cancel_study(study_id)

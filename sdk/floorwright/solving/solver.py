@@ -1,5 +1,7 @@
 """`solve`, `run_study`, and the `Solver` that keeps its workers between calls."""
 
+import inspect
+import os
 import threading
 from collections.abc import Callable
 from contextlib import ExitStack
@@ -39,7 +41,7 @@ class Solver:
         self._server, self._lock, self._stack = server or None, threading.Lock(), ExitStack()
         self._client: Client | None = None
         self._local: Any = None
-        self._is_closed = False
+        self._is_closed, self._pid = False, os.getpid()
 
     def __enter__(self) -> Self:
         return self
@@ -48,6 +50,8 @@ class Solver:
         self.close()
 
     def close(self) -> None:
+        if os.getpid() != self._pid:
+            return  # The workers belong to the process that this one was forked from.
         with self._lock:
             self._is_closed = True
             self._stack.close()
@@ -60,6 +64,7 @@ class Solver:
         **options: Unpack[Options],
     ) -> Result:
         """Does what `floorwright.solve` does."""
+        self._require_usable("on_event", on_event)
         job = to_problem(problem), to_options(options, ("on_event", "server"))
         if self._server is not None:
             return remote.solve(self._connected(), *job, on_event)
@@ -78,6 +83,7 @@ class Solver:
         **options: Unpack[Options],
     ) -> "StudyResult":
         """Does what `floorwright.run_study` does."""
+        self._require_usable("on_progress", on_progress)
         study = to_study(design, options, ("on_progress", "server"))
         if self._server is None:  # Bad input is refused before the service takes seconds to start.
             admission = _service("admission.studies")
@@ -96,6 +102,14 @@ class Solver:
                 address = self._server or enter(_service("embedded").embedded_gateway())
                 self._client = enter(Client(address, retry_seconds=None if self._server else 0))
             return self._client
+
+    def _require_usable(self, name: str, callback: object) -> None:
+        if os.getpid() != self._pid:
+            raise FloorwrightError("a Solver does not survive a fork; make one in each process")
+        if callback is not None and (
+            not callable(callback) or inspect.iscoroutinefunction(callback)
+        ):
+            raise invalid_input(name, "must be a plain function; AsyncClient takes coroutines")
 
     def _require_open(self) -> None:
         if self._is_closed:

@@ -34,8 +34,11 @@ def empty_problem(
             raise invalid_input("--length-unit", text)
         length_unit = hall.length_unit or length_unit or DEFAULT_UNIT
     problem.length_unit = length_unit or DEFAULT_UNIT
-    if isinstance(floor, tuple):
-        problem.floor.width, problem.floor.height = floor
+    if floor is not None and not isinstance(floor, str):
+        try:
+            problem.floor.width, problem.floor.height = floor
+        except (TypeError, ValueError):
+            raise invalid_input("floor", "must be two numbers, or a size such as 40x25") from None
     elif floor:
         found = _FLOOR.fullmatch(folded(floor))
         stated = found and unit_named(found[4] or found[2] or problem.length_unit)

@@ -19,6 +19,7 @@ def test_a_short_drill_loses_nothing():
         "-m",
         "benchmarks.drill",
         "--jobs=30",
+        "--runs=300",
         "--pause=1",
         "--faults",
         *FAULTS,

@@ -13,12 +13,13 @@ from tests.problems import EXAMPLES
 ROOT = EXAMPLES.parent
 SCRIPT = """
 import sys, floorwright
-problem, driven = (floorwright.read_problem(one) for one in sys.argv[2:])
+from floorwright import *
+problem, driven, drawing = *map(floorwright.read_problem, sys.argv[2:4]), sys.argv[4]
 result = floorwright.solve(problem, server=sys.argv[1])
 print(floorwright.evaluate(problem, result).objective)
 print(*(len(floorwright.render(problem, result, format=one)) > 100 for one in ("html", "dxf")))
 for action in (lambda: floorwright.solve(problem), lambda: floorwright.plot_progress(result),
-               lambda: floorwright.evaluate(driven, result), lambda: floorwright.read_hall):
+               lambda: floorwright.evaluate(driven, result), lambda: floorwright.read_hall(drawing)):
     try:
         action()
     except floorwright.FloorwrightError as error:
@@ -44,7 +45,7 @@ def link(requirements, site):
 def test_it_solves_on_a_server_and_says_what_it_lacks(gateway, tmp_path):
     link(dependencies(ROOT / "sdk"), tmp_path)
     (tmp_path / "floorwright").symlink_to(ROOT / "sdk" / "floorwright")
-    jobs = EXAMPLES / "plant-11.json", EXAMPLES / "factory-24.json"
+    jobs = EXAMPLES / "plant-11.json", EXAMPLES / "factory-24.json", EXAMPLES / "workshop.dxf"
     command = [sys.executable, "-S", "-c", SCRIPT, gateway.address, *jobs]
     lines = subprocess.check_output(command, cwd=tmp_path, text=True).splitlines()
     assert lines[:2] == ["455.0", "True True"]

@@ -74,7 +74,7 @@ def test_events_come_in_order_and_the_history_follows_them(solver):
     assert (result.limit, costs[-1]) == (Limit.LIMIT_TIME, result.objective)
 
 
-@pytest.mark.parametrize("error", [KeyboardInterrupt, ZeroDivisionError])
+@pytest.mark.parametrize("error", [KeyboardInterrupt, floorwright.FloorwrightError])
 def test_ctrl_c_gives_the_best_layout_and_another_error_ends_the_job(solver, error):
     def interrupt(event):
         if event.type == EventType.EVENT_TYPE_INCUMBENT and not seen:
@@ -85,8 +85,8 @@ def test_ctrl_c_gives_the_best_layout_and_another_error_ends_the_job(solver, err
     try:
         result = solver.solve(HARD, time_limit=280, on_event=interrupt)
         assert (result.limit, result.objective <= seen[0]) == (Limit.LIMIT_CANCELLED, True)
-    except ZeroDivisionError:
-        assert error is ZeroDivisionError
+    except floorwright.FloorwrightError as raised:
+        assert type(raised) is error
     assert solver.solve(PAIR).objective == 20  # The CPUs are free again.
 
 
@@ -101,6 +101,8 @@ def test_ctrl_c_gives_the_best_layout_and_another_error_ends_the_job(solver, err
         (PAIR, {"ga": {"populaton": 9}}, 'options.ga.populaton: unknown field; did you mean "pop'),
         ({"flor": {}}, {}, 'problem.flor: unknown field; did you mean "floor"?'),
         (equipment([unit("a", -1, 1)]), {}, "problem.equipment_layout.units[0].width"),
+        (PAIR, {"seed": object()}, "options.seed: must be"),
+        (PAIR, {"on_event": asyncio.sleep}, "on_event: must be a plain function"),
         ([1, 2], {}, "problem: must be a Problem, a dict or a path, not list"),
         ("nowhere.json", {}, "nowhere.json: cannot be read"),
     ],

@@ -7,6 +7,7 @@ which takes a small fraction of the CPU time of a call through Ray.
 import asyncio
 import concurrent.futures
 import hashlib
+import logging
 import secrets
 import time
 from contextlib import suppress
@@ -23,9 +24,12 @@ from floorwright_workers.cluster.task import SECRET_BYTES, Invitation, run_worke
 from floorwright_workers.coordination.coordinator import Coordinator, Worker
 from floorwright_workers.coordination.messages import HEARTBEAT_SECONDS
 
+_log = logging.getLogger(__name__)
+
 _NODE_ID_BYTES = 56
 # A task that has not connected after this long may be stuck on a process that is frozen.
 _STARTING_SECONDS = 20.0
+_AVOIDING_SECONDS = 60.0  # A node whose worker could not connect gets no other for this long.
 _BACKLOG = 1024
 
 _remote_worker: Any = ray.remote(num_cpus=1, max_retries=0)(run_worker)
@@ -35,7 +39,7 @@ _remote_worker: Any = ray.remote(num_cpus=1, max_retries=0)(run_worker)
 class _Launch:
     invitation: Invitation
     task: "concurrent.futures.Future[Any]"  # It gives Ray's reference to the task.
-    avoided: frozenset[str]  # the nodes that were silent when it began
+    avoided: frozenset[str]  # the nodes on which it was not to run
     began: float
 
 
@@ -51,6 +55,7 @@ class RayLauncher:
         self._loop = asyncio.get_running_loop()
         self._address = nodes.own_host, 0
         self._starting: dict[bytes, _Launch] = {}  # by the digest of the worker's secret
+        self._avoided_until: dict[str, float] = {}
         self._thread = concurrent.futures.ThreadPoolExecutor(1)  # Ray's calls can block.
 
     async def listen(self, port: int, coordinator: Coordinator) -> None:
@@ -63,19 +68,18 @@ class RayLauncher:
         self._address = host, server.sockets[0].getsockname()[1]
 
     def want(self, workers: int) -> None:
+        avoided = self._avoided()
         while self._starting:  # The oldest comes first.
             name, launch = next(iter(self._starting.items()))
             is_stale = time.monotonic() > launch.began + _STARTING_SECONDS
-            if launch.avoided == self._nodes.silent and not is_stale:
+            if launch.avoided == avoided and not is_stale:
                 break
             self._cancel(self._starting.pop(name))
         for _ in range(workers - len(self._starting)):
             own, other = secrets.token_bytes(SECRET_BYTES), secrets.token_bytes(SECRET_BYTES)
             invitation = Invitation(*self._address, own, other, self._patience)
-            task = self._thread.submit(self._submit, invitation, self._nodes.silent)
-            self._starting[_digest(own)] = _Launch(
-                invitation, task, self._nodes.silent, time.monotonic()
-            )
+            task = self._thread.submit(self._submit, invitation, avoided)
+            self._starting[_digest(own)] = _Launch(invitation, task, avoided, time.monotonic())
 
     def is_silent(self, node: str) -> bool:
         return node in self._nodes.silent
@@ -90,18 +94,28 @@ class RayLauncher:
             function = function.options(label_selector=others)
         task = function.remote(invitation)
 
-        def tell_the_loop(end: "concurrent.futures.Future[str]") -> None:
+        def tell_the_loop(end: "concurrent.futures.Future[Any]") -> None:
             with suppress(RuntimeError):  # The loop has closed.
                 self._loop.call_soon_threadsafe(self._on_task_ended, invitation, end)
 
         task.future().add_done_callback(tell_the_loop)
         return task
 
-    def _on_task_ended(self, invitation: Invitation, end: "concurrent.futures.Future[str]") -> None:
+    def _on_task_ended(self, invitation: Invitation, end: "concurrent.futures.Future[Any]") -> None:
         """Once a worker has connected, its link says all that there is to know."""
         if self._starting.pop(_digest(invitation.worker_secret), None):
-            error = end.exception()
-            self._coordinator.refuse(type(error).__name__ if error else end.result())
+            node, reason = (
+                ("", type(error).__name__) if (error := end.exception()) else end.result()
+            )
+            if node:
+                _log.warning("a worker on Ray's node %s could not start: %s", node, reason)
+                self._avoided_until[node] = time.monotonic() + _AVOIDING_SECONDS
+            self._coordinator.refuse(reason)
+
+    def _avoided(self) -> frozenset[str]:
+        now = time.monotonic()
+        self._avoided_until = {at: end for at, end in self._avoided_until.items() if end > now}
+        return self._nodes.silent.union(self._avoided_until)
 
     def _cancel(self, launch: _Launch) -> None:
         self._thread.submit(lambda: ray.cancel(launch.task.result(), force=True))

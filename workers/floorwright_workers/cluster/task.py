@@ -25,9 +25,10 @@ class Invitation(NamedTuple):
     patience: float  # how many heartbeats the coordinator may miss
 
 
-def run_worker(invitation: Invitation) -> str:
-    """Returns why it could not connect, or "" once it is dismissed."""
-    greeting = invitation.worker_secret + ray.get_runtime_context().get_node_id().encode()
+def run_worker(invitation: Invitation) -> tuple[str, str]:
+    """Returns its node, and why it could not connect. That is "" if it has worked."""
+    node = ray.get_runtime_context().get_node_id()
+    greeting = invitation.worker_secret + node.encode()
 
     async def connect(link: Link) -> None:
         loop, answer = asyncio.get_running_loop(), Greeting(SECRET_BYTES)
@@ -43,6 +44,6 @@ def run_worker(invitation: Invitation) -> str:
     try:
         client = CoordinatorClient(connect, invitation.patience)
     except OSError as error:
-        return f"it cannot reach the gateway at port {invitation.port}: {error!r}"
+        return node, f"it cannot reach the gateway at port {invitation.port}: {error!r}"
     serve(client)
-    return ""
+    return node, ""

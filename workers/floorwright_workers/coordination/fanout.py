@@ -148,6 +148,8 @@ class Fanout:
         try:
             limit = await (self._in_rounds() if self._work else self._all_at_once())
         finally:
+            for part in self._parts:  # Only an error in one part leaves others running.
+                part.end()
             if self._straggler_timer:
                 self._straggler_timer.cancel()
             if self._helpers:
@@ -195,6 +197,10 @@ class Fanout:
     def note_fault(self, fault: str) -> None:
         self._had_a_fault = True
         self._warn(fault)
+
+    def make_room(self) -> None:
+        if self._helpers:
+            self._helpers.give_way()
 
     def _reason_to_run_again(self, limit: Limit.ValueType) -> str:
         """Says why the end of this run must not be the end of the job, or returns ""."""

@@ -36,7 +36,7 @@ class Helpers:
         self._load = encoded(Call(pickle.dumps(partial(load_engines, problem))))
         self._idle: list[asyncio.Future[_Batch | None]] = []
         self._requests: list[asyncio.Future[Worker | None]] = []
-        self._is_closed = False
+        self._is_closed = self._owes_a_worker = False
         self._tasks = [asyncio.create_task(self._help()) for _ in range(count)]
 
     @property
@@ -49,6 +49,12 @@ class Helpers:
         else:
             send_back(encoded(Answer(None, call.number)))
 
+    def give_way(self) -> None:
+        """Lets the engine's own part have a worker, since there may be no other CPU left."""
+        self._owes_a_worker = True
+        if self._idle:
+            self._idle.pop().set_result(None)
+
     async def close(self) -> None:
         self._is_closed = True
         for request in self._requests:
@@ -59,28 +65,28 @@ class Helpers:
             task.cancel()
 
     async def _help(self) -> None:
-        for _ in range(_MOST_WORKERS):
-            if self._is_closed:
-                return
+        losses = 0
+        while losses < _MOST_WORKERS and not self._is_closed:
             self._requests.append(request := self._coordinator.request())
             try:
                 if worker := await request:
                     await self._work_on(worker)
-                return
             except WorkerLostError as error:
+                losses += 1
                 self._on_fault(f"{error}; the others took over its batches")
 
     async def _work_on(self, worker: Worker) -> None:
         try:
             await worker.ask(self._load)
             worker.patience = SOLVING_PATIENCE
-            while not self._is_closed:
+            while not (self._is_closed or self._owes_a_worker):
                 self._idle.append(waiting := asyncio.get_running_loop().create_future())
                 self._on_ready()
                 if batch := await waiting:
                     reply = await worker.ask(encoded(batch[0]))
                     has_failed = not isinstance(reply, Answer)
                     batch[1](encoded(Answer(None, batch[0].number) if has_failed else reply))
+            self._owes_a_worker = False
         except asyncio.CancelledError:
             worker.kill()
             raise

@@ -51,6 +51,9 @@ class Job(Protocol):
 
     def note_fault(self, fault: str) -> None: ...
 
+    def make_room(self) -> None:
+        """A part is about to ask for another worker."""
+
 
 class Part:
     def __init__(self, task: Task, job: Job) -> None:
@@ -85,6 +88,7 @@ class Part:
                     self._job.note_fault(f"{error} once too often, and its part was given up")
                     return None
                 self._job.note_fault(f"{error}; its part resumed, with the lost time given back")
+                self._job.make_room()
         return None
 
     def begin(self, seconds: float) -> None:
