@@ -19,7 +19,7 @@ result = floorwright.solve(problem, server=sys.argv[1])
 print(floorwright.evaluate(problem, result).objective)
 print(*(len(floorwright.render(problem, result, format=one)) > 100 for one in ("html", "dxf")))
 for action in (lambda: floorwright.solve(problem), lambda: floorwright.plot_progress(result),
-               lambda: floorwright.evaluate(driven, result), lambda: floorwright.read_hall(drawing)):
+               lambda: floorwright.evaluate(driven, result), lambda: read_hall(drawing)):
     try:
         action()
     except floorwright.FloorwrightError as error:

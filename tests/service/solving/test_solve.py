@@ -79,14 +79,15 @@ def test_ctrl_c_gives_the_best_layout_and_another_error_ends_the_job(solver, err
     def interrupt(event):
         if event.type == EventType.EVENT_TYPE_INCUMBENT and not seen:
             seen.append(event.result.objective)
-            raise error
+            raise error("of the caller")
 
     seen = []
-    try:
+    if error is KeyboardInterrupt:
         result = solver.solve(HARD, time_limit=280, on_event=interrupt)
         assert (result.limit, result.objective <= seen[0]) == (Limit.LIMIT_CANCELLED, True)
-    except floorwright.FloorwrightError as raised:
-        assert type(raised) is error
+    else:
+        with pytest.raises(error, match="of the caller"):
+            solver.solve(HARD, time_limit=280, on_event=interrupt)
     assert solver.solve(PAIR).objective == 20  # The CPUs are free again.
 
 
