@@ -157,6 +157,7 @@ def test_a_job_that_faults_always_leave_without_a_layout_fails_with_the_reason(
 SCRIPT = """
 import os, signal, sys, grpc, ray, floorwright
 from floorwright.v1 import EventType, Limit
+signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job ignores it.
 seen = []
 def interrupt(event):
     seen.append(event.type)
