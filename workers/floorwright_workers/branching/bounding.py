@@ -36,19 +36,25 @@ def exact_penalty(weight: Floats) -> float:
 
 @inline
 def bound_axis(
-    net: FlowNetwork, bounds: Floats, axis: int, threshold: float, tolerance: float, progress: Ints
+    net: FlowNetwork,
+    solved_arcs: int,
+    bounds: Floats,
+    axis: int,
+    threshold: float,
+    tolerance: float,
+    progress: Ints,
 ) -> bool:
     """Solves the LP of one axis, stores its value in `bounds`, and says whether the node stays.
 
     An LP that did not finish bounds nothing. It marks the tree as failed, which voids the proof.
     """
-    if not network_simplex.solve(net):
-        progress[_FAILED] = 1
+    limit = min(threshold, _LARGEST_COST) - bounds[1 - axis]
+    status = network_simplex.solve_within(net, solved_arcs, limit)
+    if status != network_simplex.OPTIMAL:
+        progress[_FAILED] |= status == network_simplex.UNFINISHED
         return False
     bounds[axis] = network_simplex.value(net)
-    if bounds[0] + bounds[1] > min(threshold, _LARGEST_COST):
-        return False
-    return network_simplex.is_separated(net, tolerance)
+    return bool(bounds[axis] <= limit) and network_simplex.is_separated(net, tolerance)
 
 
 def may_pass_leaf(bound: float, costs: ObjectiveScale, pool: SolutionPool) -> bool:

@@ -17,6 +17,14 @@ from typing import NamedTuple
 import numpy as np
 
 from floorwright_workers.branching.bounding import bound_axis, exact_penalty, new_progress
+from floorwright_workers.branching.network_stack import (
+    NetworkStack,
+    empty_network,
+    keep_network,
+    last_solved,
+    new_network_stack,
+    resumed_network,
+)
 from floorwright_workers.branching.node_stack import (
     CHOICE,
     FIRST,
@@ -42,13 +50,11 @@ from floorwright_workers.core.budget import Rank
 from floorwright_workers.geometry.overlap import depth as overlap_depth
 from floorwright_workers.geometry.tolerances import OVERLAP_TOLERANCE
 from floorwright_workers.jit.compiled import Flags, Floats, Ints, inline, inner, kernel
-from floorwright_workers.lp import network_simplex
 from floorwright_workers.lp.network_simplex import (
     FlowNetwork,
     add_abs_cost,
     add_point,
     add_separation,
-    new_network,
 )
 
 # Every worker places this many items, and then keeps only its own share of the subtrees.
@@ -90,7 +96,7 @@ class SearchTree(NamedTuple):
     is_open: Flags  # by item, whether its shape has several variants and none is chosen yet
     half: Floats  # by axis and box
     port: Floats  # by axis, box and port, from its node
-    net: FlowNetwork
+    nets: NetworkStack
 
 
 def new_tree(
@@ -113,6 +119,7 @@ def new_tree(
     point_owner = np.full((count + 1, max(map(len, owners)) + 1), -1)
     for row, items in zip(point_owner, owners, strict=True):
         row[: len(items)] = items
+    arcs = len(problem.links) + len(rules.least) + 3 * frames + 2
     return SearchTree(
         rank.index,
         rank.count,
@@ -142,7 +149,7 @@ def new_tree(
         np.zeros(count, np.bool_),
         problem.half[[variants[0] for variants in problem.variants]].T.copy(),
         port,
-        new_network(point_owner.shape[1], len(problem.links) + len(rules.least) + 3 * frames + 2),
+        new_network_stack(frames, point_owner.shape[1], arcs),
     )
 
 
@@ -245,27 +252,35 @@ def _take_variant(tree: SearchTree, item: int, choice: int) -> None:
 @inline
 def _is_within(tree: SearchTree, depth: int, placed: int, threshold: float) -> bool:
     """Fills in the next frame's bound and spots. The side of a pair changes only one axis."""
-    second, choice, net = tree.frame[depth, SECOND], tree.frame[depth, CHOICE], tree.net
+    second, choice = tree.frame[depth, SECOND], tree.frame[depth, CHOICE]
     for axis in range(2):
         tree.bound[depth + 1, axis] = tree.bound[depth, axis]
     for axis in range(2):
-        solves = second < 0 or choice // 2 == axis or placed == 2
-        if solves:
-            _build(tree, depth, placed, axis)
-            bounds = tree.bound[depth + 1]
-            if not bound_axis(net, bounds, axis, threshold, OVERLAP_TOLERANCE, tree.depth):
-                return False
         for one in range(len(tree.variant)):
             tree.spot[depth + 1, axis, one] = tree.spot[depth, axis, one]
-        for node in range(1, net.size[0] if solves else 0):
+        if second >= 0 and choice // 2 != axis and placed != 2:
+            keep_network(tree.nets, depth, axis)
+            continue
+        # A new variant changes the arcs that are there, while a branch only adds some.
+        solved = 0 if second in (_ITEM, _ACCESS) else last_solved(tree.nets, depth, axis)
+        if solved:
+            net = resumed_network(tree.nets, depth, axis)
+        else:
+            net = empty_network(tree.nets, depth, axis)
+            _add_items(tree, net, depth, placed, axis)
+        arcs, bounds = net.size[1] if solved else 0, tree.bound[depth + 1]
+        _add_branches(tree, net, solved, depth, axis)
+        if not bound_axis(net, arcs, bounds, axis, threshold, OVERLAP_TOLERANCE, tree.depth):
+            return False
+        for node in range(1, net.size[0]):
             tree.spot[depth + 1, axis, tree.point_owner[placed, node - 1]] = net.x[node]
     return True
 
 
 @inline
-def _build(tree: SearchTree, depth: int, placed: int, axis: int) -> None:
-    net, half, port = tree.net, tree.half[axis], tree.port[axis]
-    network_simplex.clear(net)
+def _add_items(tree: SearchTree, net: FlowNetwork, depth: int, placed: int, axis: int) -> None:
+    """Adds the points, the links, and the rules that leave no choice."""
+    half, port = tree.half[axis], tree.port[axis]
     for point, one in enumerate(tree.point_owner[placed]):
         if one >= 0:
             margin = half[one] if point < placed else -tree.reach
@@ -279,7 +294,13 @@ def _build(tree: SearchTree, depth: int, placed: int, axis: int) -> None:
     for rule in range(tree.rules.in_force[placed]):
         if alternatives_of(tree.rules, rule) == 1:
             keep_alternative(net, tree.rules, port, axis, rule, 0, tree.penalty)
-    for row in range(depth + 1):
+
+
+@inline
+def _add_branches(tree: SearchTree, net: FlowNetwork, start: int, depth: int, axis: int) -> None:
+    """Adds what the frames from `start` to `depth` have chosen."""
+    half, port = tree.half[axis], tree.port[axis]
+    for row in range(start, depth + 1):
         first, second, side = (
             tree.frame[row, FIRST],
             tree.frame[row, SECOND],
@@ -293,21 +314,23 @@ def _build(tree: SearchTree, depth: int, placed: int, axis: int) -> None:
         apart = half[first] + half[second] + tree.gap[first, second]
         breaks_symmetry = tree.first_sides and tree.mirrors and first == 1
         if side // 2 == axis:
-            _keep_ahead(tree, axis, before, after, apart)
+            _keep_ahead(tree, net, axis, before, after, apart)
         elif breaks_symmetry:
-            _keep_ahead(tree, axis, 0, 1, 0.0)
+            _keep_ahead(tree, net, axis, 0, 1, 0.0)
         if side >= 2 and axis == 0:
-            _keep_ahead(tree, axis, before, after, -apart)
-            _keep_ahead(tree, axis, after, before, -apart)
+            _keep_ahead(tree, net, axis, before, after, -apart)
+            _keep_ahead(tree, net, axis, after, before, -apart)
 
 
 @inline
-def _keep_ahead(tree: SearchTree, axis: int, before: int, after: int, distance: float) -> None:
+def _keep_ahead(
+    tree: SearchTree, net: FlowNetwork, axis: int, before: int, after: int, distance: float
+) -> None:
     count = len(tree.variant)
     distance += tree.spot[0, axis, before] if before >= count else 0.0
     distance -= tree.spot[0, axis, after] if after >= count else 0.0
     tail, head = (before + 1) * (before < count), (after + 1) * (after < count)
-    add_separation(tree.net, tail, head, distance, tree.penalty)
+    add_separation(net, tail, head, distance, tree.penalty)
 
 
 @inline

@@ -20,6 +20,9 @@ _TENSION_TOLERANCE = 1e-9
 _MOST_PASSES = 2000
 _LEAST_BLOCK = 16  # Arcs are priced in blocks of at least this many.
 
+# A solve ends at the optimum, as soon as the cost is sure to exceed a limit, or without a result.
+OPTIMAL, ABOVE_LIMIT, UNFINISHED = range(3)
+
 
 class FlowNetwork(NamedTuple):
     most_passes: int
@@ -103,23 +106,65 @@ def solve(net: FlowNetwork) -> bool:
     If it did not, `value` is no bound and `is_separated` proves nothing.
     """
     _initial_basis(net)
+    return _iterate(net, 0, np.inf) == OPTIMAL
+
+
+@inline
+def solve_within(net: FlowNetwork, solved_arcs: int, limit: float) -> int:
+    """Returns how the solve ended. Every pivot raises a lower bound, so it can stop at `limit`.
+
+    If `solved_arcs` is not 0, it goes on from the basis of a solve of the first so many arcs. Their
+    lengths may have changed since, and all later arcs must be separations.
+    """
+    if solved_arcs:
+        for arc in range(solved_arcs, net.size[1]):
+            net.flow[arc], net.direction[arc] = 0.0, -1.0
+    else:
+        _initial_basis(net)
+    bound = 0.0
+    for arc in range(net.size[1]):
+        bound -= net.flow[arc] * net.length[arc]
+    return _iterate(net, solved_arcs, limit - bound)
+
+
+@inline
+def follow_lengths(net: FlowNetwork) -> None:
+    """Moves the points to where the basis puts them, after the lengths of arcs have changed."""
+    node = net.first_child[0]
+    while node > 0:
+        arc = net.parent_arc[node]
+        step = net.length[arc] if net.head[arc] == node else -net.length[arc]
+        net.x[node] = net.x[net.parent[node]] + step
+        if net.first_child[node] >= 0:
+            node = net.first_child[node]
+            continue
+        while node > 0 and net.next_sibling[node] < 0:
+            node = net.parent[node]
+        node = net.next_sibling[node] if node > 0 else 0
+
+
+@inline
+def _iterate(net: FlowNetwork, start: int, most_gain: float) -> int:
+    """Pivots until no arc gains, or the bound has gained too much. Pricing begins at `start`."""
     arcs = net.size[1]
     block = max(_LEAST_BLOCK, int(np.sqrt(arcs)))
-    start = idle = priced = 0
+    idle = priced = 0
     while idle < arcs and priced < net.most_passes * arcs:
         stop = min(arcs, start + block)
         entering, steepest = -1, _TENSION_TOLERANCE
-        for arc in range(start, stop):
+        for arc in range(np.uint64(start), np.uint64(stop)):
             gain = net.direction[arc] * _tension(net, arc)
             if gain > steepest:
-                entering, steepest = arc, gain
+                entering, steepest = np.int64(arc), gain
         priced += stop - start
         idle = 0 if entering >= 0 else idle + stop - start
         start = stop if stop < arcs else 0
         if entering >= 0:
-            _pivot(net, entering)
+            most_gain -= steepest * _pivot(net, entering)
+            if most_gain < 0.0:
+                return ABOVE_LIMIT
     net.size[2] = priced
-    return bool(idle >= arcs)
+    return OPTIMAL if idle >= arcs else UNFINISHED
 
 
 @inline
@@ -181,8 +226,11 @@ def _initial_basis(net: FlowNetwork) -> None:
 
 
 @inline
-def _pivot(net: FlowNetwork, entering: int) -> None:
-    """Sends flow round the cycle apex → source → sink → apex, until an arc reaches its limit."""
+def _pivot(net: FlowNetwork, entering: int) -> float:
+    """Sends flow round the cycle apex → source → sink → apex, until an arc reaches its limit.
+
+    Returns that flow.
+    """
     sign = net.direction[entering]
     source, sink = net.tail[entering], net.head[entering]
     if sign < 0:
@@ -214,6 +262,7 @@ def _pivot(net: FlowNetwork, entering: int) -> None:
         net.direction[entering] = -sign
     else:
         _exchange(net, entering, source, sink, down_block, down_block)
+    return float(step)
 
 
 @inline

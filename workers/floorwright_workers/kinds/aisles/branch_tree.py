@@ -194,7 +194,7 @@ def _is_within(tree: SearchTree, depth: int, placed: int, threshold: float) -> b
                 return False
             _add_branching_separations(tree, depth, axis)
             bounds = tree.bound[depth + 1]
-            if not bound_axis(tree.net, bounds, axis, threshold, LENGTH_TOLERANCE, tree.depth):
+            if not bound_axis(tree.net, 0, bounds, axis, threshold, LENGTH_TOLERANCE, tree.depth):
                 return False
         for stop in range(len(tree.band)):
             at = tree.net.x[tree.node[stop]] if solves else tree.position[depth, axis, stop]
