@@ -52,6 +52,9 @@ def solve(
     solver.parameters.num_workers = 1
     solver.parameters.random_seed = params.seed % 2**31
     solver.parameters.catch_sigint_signal = False
+    # In version 9.15 the presolve's search for constraints within others can cut off the optimum
+    # (https://github.com/google/or-tools/issues/5293). Our models have what it looks for.
+    solver.parameters.presolve_inclusion_work_limit = 0
     for name, value in STYLES[style % len(STYLES)].items():
         setattr(solver.parameters, name, value)
     if len(model.proto.search_strategy):
