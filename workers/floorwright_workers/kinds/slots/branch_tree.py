@@ -1,8 +1,9 @@
 """Depth-first branch and bound with the Gilmore-Lawler bound, which can pause at any node.
 
 A node places one more machine. Its bound is a linear assignment, whose reduced costs rule out
-children before they are visited. The machine whose children look fewest is placed next. A slot
-that a rule forbids, given the machines placed so far, gets a surcharge that exceeds every cutoff.
+children before they are visited. The tree branches on the slots of one machine or, if no slot stays
+empty, on the machines of one slot, whichever looks to have the fewest children. A slot that a rule
+forbids, given the machines placed so far, gets a surcharge that exceeds every cutoff.
 """
 
 from typing import NamedTuple
@@ -12,6 +13,8 @@ import numpy as np
 from floorwright_workers.jit.compiled import Flags, Floats, Ints, inner, kernel
 from floorwright_workers.kinds.slots.instance import Qap
 from floorwright_workers.kinds.slots.rules import SlotRules, pair_violation
+
+MACHINE, SLOT = range(2)
 
 
 class Matching(NamedTuple):
@@ -36,8 +39,9 @@ class SearchTree(NamedTuple):
     is_taken: Flags
     linear_cost: Floats  # [depth, machine, slot], including the flows to the placed machines
     placed_cost: Floats  # by depth, what the placed machines cost
-    machine: Ints  # by depth, the one being placed
-    child_bound: Floats  # by depth and slot; infinite once visited
+    pair: Ints  # by depth, the machine and the slot of the child in hand
+    varies: Ints  # by depth, in which of the two the children differ: MACHINE or SLOT
+    child_bound: Floats  # by depth and that machine or slot; infinite once visited
     rows: Ints  # the machine of each row of the matching
     columns: Ints  # the slot of each column
     flows_left: Floats  # by row, its flows to the unplaced machines, the heaviest first
@@ -48,17 +52,21 @@ class SearchTree(NamedTuple):
 
 
 def new_tree(
-    problem: Qap, rules: SlotRules, surcharge: float, first: int, its_slots: Ints
+    problem: Qap, rules: SlotRules, surcharge: float, varies: int, first: int, partners: Ints
 ) -> SearchTree:
-    """Returns the tree of all layouts in which the machine `first` stands in one of `its_slots`."""
+    """Returns the tree of all layouts in which `first` goes with one of the `partners`.
+
+    `varies` says whether those are machines or slots.
+    """
     problem = problem.symmetric() or problem
     machines, slots = problem.linear_cost.shape
     linear_cost = np.zeros((machines + 1, machines, slots))
     linear_cost[0] = problem.linear_cost
     with_dummy = slots + 1
-    branching, child_bound = np.full(machines + 1, -1), np.full((machines + 1, slots), np.inf)
-    branching[0] = first
-    child_bound[0, its_slots] = problem.constant + problem.linear_cost[first, its_slots]
+    pair, child_bound = np.full((machines + 1, 2), -1), np.full((machines + 1, slots), np.inf)
+    pair[0, 1 - varies] = first
+    own_cost = problem.linear_cost.take(first, axis=1 - varies)
+    child_bound[0, partners] = problem.constant + own_cost[partners]
     return SearchTree(
         np.ascontiguousarray(problem.flow),
         np.ascontiguousarray(problem.distance),
@@ -69,7 +77,8 @@ def new_tree(
         np.zeros(slots, np.bool_),
         linear_cost,
         np.full(machines + 1, problem.constant),
-        branching,
+        pair,
+        np.full(machines + 1, varies),
         child_bound,
         np.zeros(machines, np.int64),
         np.zeros(slots, np.int64),
@@ -99,17 +108,18 @@ def explore(tree: SearchTree, cutoff: float, nodes: int) -> bool:
     """Visits at most `nodes`. Returns True, with `tree.slot` full, at a layout within `cutoff`."""
     while nodes > 0 and tree.depth[0] >= 0:
         depth = tree.depth[0]
-        machine, bounds = tree.machine[depth], tree.child_bound[depth]
-        if tree.slot[machine] >= 0:
-            tree.is_taken[tree.slot[machine]], tree.slot[machine] = False, -1
-        slot = 0
+        pair, bounds = tree.pair[depth], tree.child_bound[depth]
+        if pair[tree.varies[depth]] >= 0:
+            tree.is_taken[pair[SLOT]], tree.slot[pair[MACHINE]] = False, -1
+        best = 0
         for other in range(len(bounds)):
-            if bounds[other] < bounds[slot]:
-                slot = other
-        if bounds[slot] > cutoff or bounds[slot] == np.inf:
+            if bounds[other] < bounds[best]:
+                best = other
+        if bounds[best] > cutoff or bounds[best] == np.inf:
             tree.depth[0] -= 1
             continue
-        bounds[slot] = np.inf
+        bounds[best], pair[tree.varies[depth]] = np.inf, best
+        machine, slot = pair[MACHINE], pair[SLOT]
         tree.slot[machine], tree.is_taken[slot] = slot, True
         if depth + 1 == len(tree.slot):
             return True
@@ -138,23 +148,35 @@ def _descend(tree: SearchTree, depth: int, machine: int, slot: int) -> None:
 
 @inner
 def _expand(tree: SearchTree, depth: int, cutoff: float) -> None:
-    """Bounds a node, chooses the machine to branch on, and bounds its children."""
+    """Bounds a node, chooses the machine or the slot to branch on, and bounds its children."""
     rows, columns = _fill_costs(tree, depth)
     matching = tree.matching
     bound = tree.placed_cost[depth] + _match(matching, rows, columns)
-    chosen, fewest = 0, np.inf
+    chosen, varies, fewest, room = 0, SLOT, np.inf, min(cutoff - bound, bound + 1.0)
     for row in range(rows):
         slack = 0.0
         for column in range(columns):
             matching.cost[row, column] -= matching.row_dual[row] + matching.column_dual[column]
-            slack += max(0.0, min(cutoff - bound, bound + 1.0) - matching.cost[row, column])
+            slack += max(0.0, room - matching.cost[row, column])
         if slack < fewest:
             chosen, fewest = row, slack
-    tree.machine[depth] = tree.rows[chosen]
+    for column in range(columns if rows == columns else 0):
+        slack = 0.0
+        for row in range(rows):
+            slack += max(0.0, room - matching.cost[row, column])
+        if slack < fewest:
+            chosen, varies, fewest = column, MACHINE, slack
+    tree.varies[depth], tree.pair[depth, varies] = varies, -1
     for slot in range(len(tree.is_taken)):
         tree.child_bound[depth, slot] = np.inf
-    for column in range(columns):
-        tree.child_bound[depth, tree.columns[column]] = bound + matching.cost[chosen, column]
+    if varies == SLOT:
+        tree.pair[depth, MACHINE] = tree.rows[chosen]
+        for column in range(columns):
+            tree.child_bound[depth, tree.columns[column]] = bound + matching.cost[chosen, column]
+    else:
+        tree.pair[depth, SLOT] = tree.columns[chosen]
+        for row in range(rows):
+            tree.child_bound[depth, tree.rows[row]] = bound + matching.cost[row, chosen]
 
 
 @inner

@@ -35,7 +35,8 @@ def warm_swaps() -> None:
 
 
 def _warm_tree() -> None:
-    branch_tree.explore(branch_tree.new_tree(_TINY, _NO_RULES, 0.0, 0, np.arange(2)), 0.0, 0)
+    tree = branch_tree.new_tree(_TINY, _NO_RULES, 0.0, branch_tree.SLOT, 0, np.arange(2))
+    branch_tree.explore(tree, 0.0, 0)
 
 
 WARM_UPS = (warm_swaps, _warm_tree)
