@@ -22,10 +22,13 @@ from floorwright_workers.jit.compiled import Ints
 _GROWTH = 4.0
 # A round raises the threshold by this share of the cutoff: at first, and at the most.
 _FIRST_STEP, _LARGEST_STEP = 0.05, 0.15
-# A round goes all the way to the cutoff if it would otherwise leave less than this part of a step.
-_LAST_STEP = 0.6
+# A round goes all the way to the cutoff if it would otherwise leave less than so many steps.
+_LAST_STEP = 1.0
 # The growth is measured against at least so many nodes, and taken to be at least this factor.
 _LEAST_NODES, _LEAST_GROWTH = 2000, 1.5
+# A round that does not end proves nothing. So the last one that the budget allows is planned to
+# take this share of what is left, with a step of at least this part of the usual one.
+_LAST_ROUND_SHARE, _SHORTEST_STEP = 0.75, 0.2
 
 
 class UnfinishedLpError(Exception):
@@ -38,7 +41,7 @@ class _Pausable(Protocol):
         """This is the array of `new_progress`."""
 
 
-_Tree = TypeVar("_Tree", bound=_Pausable)
+Tree = TypeVar("Tree", bound=_Pausable)
 
 
 def deepen(
@@ -62,7 +65,7 @@ def deepen(
         return min(aim, costs.cutoff(pool))
 
     while not (part.closed or budget.is_over() or pool.is_solved()):
-        cutoff = costs.cutoff(pool)
+        cutoff, began = costs.cutoff(pool), budget.spent
         aim = reached + step * cutoff
         if aim + _LAST_STEP * step * cutoff >= cutoff:
             aim = math.inf
@@ -73,13 +76,24 @@ def deepen(
         pool.update_subproblem(name, rank.index, part)
         growth = max(_LEAST_GROWTH, count / max(nodes, _LEAST_NODES))
         nodes = count
-        step = min(_LARGEST_STEP, step * min(2.0, math.log(_GROWTH) / math.log(growth)))
+        step = _next_step(step, growth, budget.spent - began, budget.left)
+
+
+def _next_step(step: float, growth: float, spent: float, left: float) -> float:
+    """Takes the last round's step, growth and cost. Costs rise exponentially with the threshold."""
+    rate = math.log(growth) / step
+    usual = min(_LARGEST_STEP, 2 * step, math.log(_GROWTH) / rate)
+    if not spent or not left:
+        return usual
+    affordable = math.log(_LAST_ROUND_SHARE * left / spent) / rate
+    is_last = affordable < (1 + _LAST_STEP) * usual
+    return max(affordable, _SHORTEST_STEP * usual) if is_last else usual
 
 
 def run_trees(
-    trees: Iterable[tuple[_Tree, float]],
-    explore: Callable[[_Tree, float, int], bool],
-    take_leaf: Callable[[_Tree], bool],
+    trees: Iterable[tuple[Tree, float]],
+    explore: Callable[[Tree, float, int], bool],
+    take_leaf: Callable[[Tree], bool],
     budget: Budget,
     threshold: Callable[[], float],
 ) -> int | None:

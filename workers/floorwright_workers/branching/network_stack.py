@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from floorwright_workers.jit.compiled import Floats, Ints, copy_into, inline
-from floorwright_workers.lp.network_simplex import FlowNetwork, clear, new_network
+from floorwright_workers.jit.compiled import Flags, Floats, Ints, copy_into, inline
+from floorwright_workers.lp.network_simplex import FlowNetwork, clear, follow_lengths, new_network
 
 # The frames that do not fit into so many arcs share the last place, and are solved from scratch.
 _MOST_ARCS = 400_000
@@ -22,6 +22,7 @@ class NetworkStack(NamedTuple):
 
     most_passes: int
     source: Ints  # the frame that holds the arcs, and the one that holds the basis
+    has_sibling: Flags  # whether the frame still holds the basis of an earlier child of its parent
     ends: Ints  # the tails and the heads
     terms: Floats  # the lengths, and the lower and upper limits of the flows
     flows: Floats  # the flows and their directions
@@ -37,6 +38,7 @@ def new_network_stack(frames: int, points: int, arcs: int) -> NetworkStack:
     return NetworkStack(
         net.most_passes,
         np.zeros((frames, 2, 2), np.int64),
+        np.zeros((frames + 1, 2), np.bool_),
         np.zeros((kept, 2, 2, arcs), np.int64),
         np.zeros((kept, 2, 3, arcs)),
         np.zeros((kept, 2, 2, arcs)),
@@ -68,6 +70,25 @@ def empty_network(nets: NetworkStack, depth: int, axis: int) -> FlowNetwork:
     net = _network(nets, frame, frame, axis)
     clear(net)
     return net
+
+
+@inline
+def forget_siblings(nets: NetworkStack, depth: int) -> None:
+    """Must be called before a frame's first child, if its children call `reuse_sibling`."""
+    nets.has_sibling[depth + 1, 0] = nets.has_sibling[depth + 1, 1] = False
+
+
+@inline
+def reuse_sibling(nets: NetworkStack, net: FlowNetwork, depth: int, axis: int) -> int:
+    """Is for children whose LPs differ only in the lengths of arcs, once `net` has them all.
+
+    Returns the number of arcs that have a basis from an earlier child.
+    """
+    if nets.has_sibling[depth + 1, axis]:
+        follow_lengths(net)
+        return int(net.size[1])
+    nets.has_sibling[depth + 1, axis] = depth + 2 < len(nets.x)
+    return 0
 
 
 @inline

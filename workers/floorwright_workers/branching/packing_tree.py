@@ -20,10 +20,12 @@ from floorwright_workers.branching.bounding import bound_axis, exact_penalty, ne
 from floorwright_workers.branching.network_stack import (
     NetworkStack,
     empty_network,
+    forget_siblings,
     keep_network,
     last_solved,
     new_network_stack,
     resumed_network,
+    reuse_sibling,
 )
 from floorwright_workers.branching.node_stack import (
     CHOICE,
@@ -60,7 +62,7 @@ from floorwright_workers.lp.network_simplex import (
 # Every worker places this many items, and then keeps only its own share of the subtrees.
 _SHARED_LEVELS = 4
 # A port of an item that is not yet placed becomes a free point once it has so many links.
-_LEAST_LINKS_OF_A_POINT = 3
+_LEAST_LINKS_OF_A_POINT = 2
 # A frame that branches on no pair has one of these as its SECOND, and that item or rule as FIRST.
 _ITEM, _RULE, _ACCESS = -1, -2, -3
 
@@ -186,6 +188,8 @@ def explore(tree: SearchTree, threshold: float, nodes: int) -> bool:
         depth = tree.depth[0]
         frame[depth, CHOICE] += 1
         first, second, choice = frame[depth, FIRST], frame[depth, SECOND], frame[depth, CHOICE]
+        if choice == 0:
+            forget_siblings(tree.nets, depth)
         if choice >= _choices(tree, first, second):
             if second == _ACCESS:
                 _take_shape(tree, first, tree.shape[first])
@@ -270,6 +274,9 @@ def _is_within(tree: SearchTree, depth: int, placed: int, threshold: float) -> b
             _add_items(tree, net, depth, placed, axis)
         arcs, bounds = net.size[1] if solved else 0, tree.bound[depth + 1]
         _add_branches(tree, net, solved, depth, axis)
+        # A sibling's basis depends on the threshold, and the tree's top must be the same for all.
+        if second in (_ITEM, _ACCESS) and placed >= _SHARED_LEVELS:
+            arcs = reuse_sibling(tree.nets, net, depth, axis)
         if not bound_axis(net, arcs, bounds, axis, threshold, OVERLAP_TOLERANCE, tree.depth):
             return False
         for node in range(1, net.size[0]):

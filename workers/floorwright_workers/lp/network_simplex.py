@@ -124,7 +124,7 @@ def solve_within(net: FlowNetwork, solved_arcs: int, limit: float) -> int:
     bound = 0.0
     for arc in range(net.size[1]):
         bound -= net.flow[arc] * net.length[arc]
-    return _iterate(net, solved_arcs, limit - bound)
+    return _iterate(net, solved_arcs % net.size[1], limit - bound)
 
 
 @inline

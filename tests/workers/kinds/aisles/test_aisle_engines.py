@@ -148,7 +148,7 @@ def test_no_proof_passes_over_a_layout_that_the_polish_loses(engine, monkeypatch
 def test_a_tree_whose_lps_do_not_finish_proves_nothing(monkeypatch):
     def tree_without_pivots(*arguments):
         tree = new_tree(*arguments)
-        return tree._replace(net=tree.net._replace(most_passes=0))
+        return tree._replace(nets=tree.nets._replace(most_passes=0))
 
     monkeypatch.setattr(branch, "new_tree", tree_without_pivots)
     problem = random_aisles(0, max_horizontal_aisles=2)

@@ -1,7 +1,9 @@
 """What happens before any aisle engine runs."""
 
+import numpy as np
+
 from floorwright.v1 import AisleLayout, Floor, Layout, Problem
-from floorwright_workers.core.budget import Budget
+from floorwright_workers.core.budget import Budget, Rank
 from floorwright_workers.core.solution_pool import SolutionPool
 from floorwright_workers.kinds.aisles import branch_tree, parameters
 from floorwright_workers.kinds.aisles.bounds import root_bound, trivial_infeasibility
@@ -53,7 +55,9 @@ def _warm_annealing() -> None:
 
 
 def _warm_tree() -> None:
-    branch_tree.explore(branch_tree.new_tree(_tiny_instance(), 1, 0, 1), 0.0, 0)
+    instance = _tiny_instance()
+    tree = branch_tree.new_tree(instance, np.arange(2), instance.weight, np.zeros(3), Rank())
+    branch_tree.explore(tree, 0.0, 0)
 
 
 WARM_UPS = (_warm_annealing, _warm_tree)
