@@ -3,18 +3,30 @@ import math
 import pytest
 
 from floorwright.v1 import SolveOptions
+from floorwright_workers.branching import flexible_lp
 from floorwright_workers.core.budget import Budget
 from floorwright_workers.core.solution_pool import SolutionPool
 from floorwright_workers.kinds import portfolio_of
 from floorwright_workers.lp import network_simplex
 from floorwright_workers.solving import worker
-from tests.problems import aisles, equipment, facility, flow, machines, process, unit
+from tests.problems import (
+    aisles,
+    blocks,
+    department,
+    equipment,
+    facility,
+    flow,
+    machines,
+    process,
+    unit,
+)
 
 FLOWS = [flow("a", "b", 3), flow("b", "c", 2), flow("a", "c", 1)]
 PROBLEMS = {
     "equipment": equipment([unit(name, 3, 2) for name in "abc"], FLOWS),
     "process": process([machines(name, 2, 2, 1) for name in "abc"], FLOWS),
     "aisles": aisles([facility(name, 4, 3) for name in "abc"], FLOWS),
+    "blocks": blocks([department(name, 6, 3) for name in "abc"], FLOWS),
 }
 
 
@@ -34,7 +46,8 @@ def test_a_tree_whose_lp_does_not_finish_proves_nothing(kind, monkeypatch):
     optimum = pool.state.cost
     assert pool.is_solved()
     assert optimum < math.inf
-    monkeypatch.setattr(network_simplex, "_MOST_PASSES", 1)
+    monkeypatch.setattr(network_simplex, "_MOST_PASSES", 0)
+    monkeypatch.setattr(flexible_lp, "MOST_PIVOTS", 0)
     pool, run = branch(PROBLEMS[kind])
     assert "did not finish" in " ".join(run())
     assert pool.state.bound <= optimum

@@ -1,6 +1,6 @@
 """The two steps at which a tree discards layouts: pruning a node, and moving on from a leaf.
 
-A proof is only as sound as these steps, so every tree over network LPs takes them from here.
+A proof is only as sound as these steps, so every tree over LPs takes them from here.
 """
 
 import numpy as np
@@ -35,6 +35,16 @@ def exact_penalty(weight: Floats) -> float:
 
 
 @inline
+def is_kept(status: int, progress: Ints) -> bool:
+    """Takes how the LP of a node ended, and says whether the node stays.
+
+    An LP that did not finish bounds nothing. It marks the tree as failed, which voids the proof.
+    """
+    progress[_FAILED] |= status == network_simplex.UNFINISHED
+    return status == network_simplex.OPTIMAL
+
+
+@inline
 def bound_axis(
     net: FlowNetwork,
     solved_arcs: int,
@@ -44,14 +54,9 @@ def bound_axis(
     tolerance: float,
     progress: Ints,
 ) -> bool:
-    """Solves the LP of one axis, stores its value in `bounds`, and says whether the node stays.
-
-    An LP that did not finish bounds nothing. It marks the tree as failed, which voids the proof.
-    """
+    """Solves the LP of one axis, stores its value in `bounds`, and says whether the node stays."""
     limit = min(threshold, _LARGEST_COST) - bounds[1 - axis]
-    status = network_simplex.solve_within(net, solved_arcs, limit)
-    if status != network_simplex.OPTIMAL:
-        progress[_FAILED] |= status == network_simplex.UNFINISHED
+    if not is_kept(network_simplex.solve_within(net, solved_arcs, limit), progress):
         return False
     bounds[axis] = network_simplex.value(net)
     return bool(bounds[axis] <= limit) and network_simplex.is_separated(net, tolerance)

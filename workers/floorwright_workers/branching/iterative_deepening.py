@@ -22,8 +22,9 @@ from floorwright_workers.jit.compiled import Ints
 _GROWTH = 4.0
 # A round raises the threshold by this share of the cutoff: at first, and at the most.
 _FIRST_STEP, _LARGEST_STEP = 0.05, 0.15
-# A round goes all the way to the cutoff if it would otherwise leave less than so many steps.
-_LAST_STEP = 1.0
+# A round goes all the way to the cutoff if it would otherwise leave less than a step, and
+# less than this share of the cutoff.
+_LAST_STEP = 0.08
 # The growth is measured against at least so many nodes, and taken to be at least this factor.
 _LEAST_NODES, _LEAST_GROWTH = 2000, 1.5
 # A round that does not end proves nothing. So the last one that the budget allows is planned to
@@ -67,7 +68,7 @@ def deepen(
     while not (part.closed or budget.is_over() or pool.is_solved()):
         cutoff, began = costs.cutoff(pool), budget.spent
         aim = reached + step * cutoff
-        if aim + _LAST_STEP * step * cutoff >= cutoff:
+        if aim + min(step, _LAST_STEP) * cutoff >= cutoff:
             aim = math.inf
         if (count := traverse(threshold)) is None:
             return
@@ -86,7 +87,7 @@ def _next_step(step: float, growth: float, spent: float, left: float) -> float:
     if not spent or not left:
         return usual
     affordable = math.log(_LAST_ROUND_SHARE * left / spent) / rate
-    is_last = affordable < (1 + _LAST_STEP) * usual
+    is_last = affordable < 2 * usual
     return max(affordable, _SHORTEST_STEP * usual) if is_last else usual
 
 

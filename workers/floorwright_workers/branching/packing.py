@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from floorwright_workers.branching.bounding import may_pass_leaf
+from floorwright_workers.branching.item_order import item_order
 from floorwright_workers.branching.iterative_deepening import deepen, run_trees
 from floorwright_workers.branching.packing_tree import SearchTree, explore, leaf, new_tree
 from floorwright_workers.branching.placement_problem import PlacementProblem
@@ -15,8 +16,6 @@ from floorwright_workers.core.solution_pool import SolutionPool
 from floorwright_workers.jit.compiled import Floats, Ints
 
 _LEAF_WORK = 5e-4
-# In ordering the items, links to those not yet placed count with this weight, which breaks ties.
-_LOOK_AHEAD = 0.01
 # The work of a node, what each item and each link adds to it, and what each rule does.
 _NODE_WORK, _ARC_WORK, _RULE_WORK = 3e-7, 3e-8, 4e-8
 
@@ -72,21 +71,10 @@ def warm_up() -> None:
 
 
 def _order(problem: PlacementProblem) -> Ints:
-    """Puts large and busy items first, each linked as strongly as can be to those before it.
-
-    Size counts once more where links end at the centres, since it then lengthens every link.
-    """
-    count, weight = problem.items, np.zeros_like(problem.gap)
+    weight = np.zeros_like(problem.gap)
     np.add.at(weight, tuple(problem.links[:, ::2].T), problem.weight)
     size = np.array([problem.half[variants[0]].prod() ** 0.5 for variants in problem.variants])
-    strength, order = ((weight + weight.T) * (size + size[:, None]))[:, :count], list[int]()
-    while len(order) < count:
-        tie = strength[order].sum(axis=0) + strength[count:].sum(axis=0)
-        tie += _LOOK_AHEAD * strength.sum(axis=0)
-        tie *= 1.0 if problem.offset.any() else size[:count]
-        tie[order] = -1
-        order.append(int(tie.argmax()))
-    return np.array(order)
+    return item_order(weight + weight.T, size, problem.items, bool(problem.offset.any()))
 
 
 def _dolls(problem: PlacementProblem, breaks_symmetry: bool) -> RussianDolls[SearchTree]:

@@ -15,6 +15,8 @@ from floorwright_workers.core.budget import Rank
 _SUBSET_SHARE = 0.2  # of the exact engines' time, for the subset bounds
 _LEAST_ASKED_SHARE = 0.25  # of all the time, for the engines that a job names beside search
 _LEADING_SEARCH_SHARE = 0.15  # of a worker's time, for the search before an exact engine
+# Before a proof that takes minutes, search gets this share, so a short job still goes to search.
+SEARCH_SHARE_BEFORE_A_LONG_PROOF = 0.6
 _MOST_SUBSET_FLOWS = 5000  # the `subsets` engine takes no more flows than this
 _ROUNDING = 1e-9  # keeps a rounding error from adding a worker
 
@@ -57,6 +59,7 @@ class Allocation:
     exact_engines: Sequence[Sequence[str]]
     exact_share: float  # their share of all the CPU time
     heuristic_time: float  # the longest that search runs before them, to give them a cutoff
+    heuristic_share: float = _LEADING_SEARCH_SHARE  # the most of a worker's time that it takes
 
 
 @dataclass(frozen=True)
@@ -125,7 +128,8 @@ class Portfolio:
         cpus = 1 if self.has_executor else cpus
         groups = tuple((name, self.engines[name].group or name) for name in engines)
         exact_share = max(allocation.exact_share, _LEAST_ASKED_SHARE * bool(wanted))
-        return list(_schedules(groups, cpus, exact_share, allocation.heuristic_time))
+        leading = Stage("search", allocation.heuristic_share, allocation.heuristic_time)
+        return list(_schedules(groups, cpus, exact_share, leading))
 
     def _unsupported_reason(self, problem: Problem, engine: str) -> str:
         if engine not in self.engines:
@@ -183,13 +187,13 @@ def relocating(portfolio: Portfolio) -> Portfolio:
 
 @functools.lru_cache(maxsize=64)  # The runs of a study ask for the same again and again.
 def _schedules(
-    groups: tuple[tuple[str, str], ...], cpus: int, exact_share: float, heuristic_time: float
+    groups: tuple[tuple[str, str], ...], cpus: int, exact_share: float, leading: Stage
 ) -> tuple[WorkerSchedule, ...]:
     """Takes each engine with its group, and numbers the workers on which each group runs."""
     group_of, engines = dict(groups), [name for name, _ in groups]
     schedules: list[WorkerSchedule] = [(Stage(engines[0]),)] * cpus
     if len(engines) > 1:
-        schedules = _mixed_schedules(engines, cpus, exact_share, heuristic_time)
+        schedules = _mixed_schedules(engines, cpus, exact_share, leading)
     present = [{group_of[stage.engine] for stage in schedule} for schedule in schedules]
     sizes = Counter(group for on_worker in present for group in on_worker)
     taken: Counter[str] = Counter()
@@ -202,7 +206,7 @@ def _schedules(
 
 
 def _mixed_schedules(
-    engines: Sequence[str], cpus: int, exact_share: float, heuristic_time: float
+    engines: Sequence[str], cpus: int, exact_share: float, leading: Stage
 ) -> list[WorkerSchedule]:
     """Shares the CPUs out among several engines."""
     exact = [name for name in engines if name != "search"]
@@ -212,7 +216,7 @@ def _mixed_schedules(
         subsets, at = Stage("subsets", _SUBSET_SHARE * exact_share), int("search" in engines)
         return [
             (*schedule[:at], subsets, *schedule[at:]) if len(schedule) > at else schedule
-            for schedule in _mixed_schedules(others, cpus, exact_share, heuristic_time)
+            for schedule in _mixed_schedules(others, cpus, exact_share, leading)
         ]
     if "search" not in engines:
         if cpus >= len(exact):
@@ -221,7 +225,7 @@ def _mixed_schedules(
     # The workers that prove get equal shares of the time, since they get equal shares of a proof.
     proving = math.ceil(exact_share * cpus - _ROUNDING)
     share = exact_share * cpus / max(1, proving)
-    leading = [Stage("search", _LEADING_SEARCH_SHARE, heuristic_time)] if heuristic_time else []
+    first = [leading] if leading.most else []
     schedules: list[WorkerSchedule] = []
     for worker in range(cpus):
         if worker >= proving:
@@ -229,5 +233,5 @@ def _mixed_schedules(
             continue
         names = [exact[worker % len(exact)]] if exact_share * cpus > len(exact) - 1 else exact
         stages = [Stage(name, share / len(names)) for name in names]
-        schedules.append((*leading, *stages, Stage("search")))
+        schedules.append((*first, *stages, Stage("search")))
     return schedules

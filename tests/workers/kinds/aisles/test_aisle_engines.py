@@ -47,6 +47,15 @@ def test_both_proofs_agree_over_every_number_of_aisles(seed):
     assert milp.cost == pytest.approx(branch.cost, rel=2e-4)
 
 
+@pytest.mark.parametrize("seed", range(30, 39))
+def test_the_tree_claims_no_more_than_the_search_finds_with_any_limit_on_the_aisles(seed):
+    problem = random_aisles(seed, 4, max_horizontal_aisles=seed // 3 % 3)
+    searched = solve(problem, "search", 0.1).incumbent
+    proven = solve(problem, "branch", 30)
+    assert proven.is_solved(1e-4)
+    assert proven.bound <= (searched.cost if searched else math.inf) * (1 + 1e-6)
+
+
 @pytest.mark.parametrize("seed", range(20, 24))
 def test_no_technique_changes_an_optimum_with_fixed_facilities_and_obstacles(seed):
     problem = random_aisles(seed, 3, anchors=True, max_horizontal_aisles=2)

@@ -40,9 +40,11 @@ def agree_with(optimum, problem):
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_both_engines_find_what_brute_force_finds(seed):
+def test_the_engines_find_what_brute_force_finds(seed):
     problem = random_blocks(seed, metric=METRICS[seed % 3 == 0])
-    agree_with(brute_force.free_optimum(problem), problem)
+    optimum, proven = brute_force.free_optimum(problem), solve(problem, "branch", 30)
+    agree_with(optimum, problem)
+    assert (proven.cost, proven.bound) == pytest.approx((optimum,) * 2, rel=3e-4)
 
 
 @pytest.mark.parametrize("seed", range(6))

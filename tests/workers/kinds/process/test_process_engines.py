@@ -29,9 +29,10 @@ def test_with_rectangles_the_engines_find_what_brute_force_finds(seed):
 @pytest.mark.parametrize("seed", range(8))
 def test_with_l_and_t_shapes_the_engines_find_what_brute_force_finds(seed):
     problem = random_process(seed, 2 + (seed % 4 == 2), 3, **WINGS)
-    optimum, proven = brute_force.optimum(problem), solve(problem, "milp", 60)
+    optimum = brute_force.optimum(problem)
     assert optimum < math.inf
-    assert (proven.cost, proven.bound) == pytest.approx((optimum,) * 2, rel=2e-4)
+    for proven in (solve(problem, engine, 60) for engine in ("milp", "branch")):
+        assert (proven.cost, proven.bound) == pytest.approx((optimum,) * 2, rel=2e-4)
     assert solve(problem, "search", 0.4).cost == pytest.approx(optimum, rel=1e-6)
     assert solve(problem, "cpsat", 2).cost == pytest.approx(optimum, rel=0.05)
 

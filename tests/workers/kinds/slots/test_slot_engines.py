@@ -8,7 +8,7 @@ import pytest
 from floorwright import evaluate
 from floorwright.kinds import check_layout
 from floorwright_workers.core import solution_pool
-from floorwright_workers.kinds.slots import moves
+from floorwright_workers.kinds.slots import branch, moves
 from floorwright_workers.kinds.slots.bounds import gilmore_lawler, projection
 from floorwright_workers.kinds.slots.encoding import to_layout
 from floorwright_workers.kinds.slots.instance import prepare
@@ -33,6 +33,20 @@ def test_both_engines_find_what_brute_force_finds(seed):
     assert (proven.cost, searched.cost) == pytest.approx((optimum(seed),) * 2, rel=1e-4)
     assert proven.is_solved(1e-4)
     assert max(proven.bound, searched.bound) <= optimum(seed) + 1e-9
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_proof_that_is_split_by_a_remote_slot_finds_what_brute_force_finds(seed):
+    rng, names = np.random.default_rng(seed), "abcdef"
+    distance = rng.integers(1, 4, (6, 6)) ** 3
+    distance[seed] *= 30
+    flows = [flow(a, b, int(rng.integers(1, 9))) for a, b in permutations(names, 2)]
+    problem = slots(names, distance.tolist(), flows)
+    instance = prepare(problem)
+    assert branch._first_branching(instance) == (branch.MACHINE, seed)
+    least = min(instance.free.cost(np.array(order)) for order in permutations(range(6)))
+    state = solve(problem, "branch", 1)
+    assert (state.cost, state.bound) == pytest.approx((least * instance.costs.unit,) * 2, rel=1e-4)
 
 
 def test_a_proof_does_not_pass_over_a_leaf_that_the_checker_refuses(monkeypatch):

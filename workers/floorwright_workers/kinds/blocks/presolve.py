@@ -1,6 +1,7 @@
 """What happens before any block engine runs."""
 
 from floorwright.v1 import BlockLayout, Floor, Layout, Problem
+from floorwright_workers.branching import flexible
 from floorwright_workers.core.budget import Budget
 from floorwright_workers.core.solution_pool import SolutionPool
 from floorwright_workers.kinds.blocks.bounds import root_bound, trivial_infeasibility
@@ -57,4 +58,4 @@ def _warm_up_penalty_annealing() -> None:
     annealers.anneal_boxes(annealers.random_start(Budget(0)), 1.0, _REPAIR, Budget(0))
 
 
-WARM_UPS = (_warm_up_tree_annealing, _warm_up_penalty_annealing)
+WARM_UPS = (_warm_up_tree_annealing, _warm_up_penalty_annealing, flexible.warm_up)

@@ -2,7 +2,7 @@
 
 from floorwright.v1 import Floor, Layout, Problem, ProcessLayout
 from floorwright.validation.faults import quoted
-from floorwright_workers.branching import packing
+from floorwright_workers.branching import flexible, packing
 from floorwright_workers.core.budget import Budget
 from floorwright_workers.core.solution_pool import SolutionPool
 from floorwright_workers.kinds.process.bounds import root_bound, trivial_infeasibility
@@ -58,4 +58,4 @@ def _warm_up_search() -> None:
     search.anneal(new_encoding(instance), 1.0, Budget(0), Budget(0))
 
 
-WARM_UPS = (_warm_up_search, packing.warm_up)
+WARM_UPS = (_warm_up_search, packing.warm_up, flexible.warm_up)
