@@ -13,7 +13,7 @@ from tests.workers.engines import solve
 PROBLEMS = {
     "rectangles": lambda: generate_process_layout(departments=7),
     "wings": lambda: random_process(0, 3, 4, allow_l_t_shapes=True, perimeter_factor=1.3),
-    "blocks": lambda: random_blocks(0, 7, 0.95),
+    "blocks": lambda: random_blocks(1, 7, 1.0, False),
     "aisles": lambda: random_aisles(1, 5),
 }
 
