@@ -42,7 +42,7 @@ def prove_packing(
 
     def rest(number: int) -> Floats:
         dolls[number].improve(budget, len(dolls))
-        return dolls[number].rest + constants[number]
+        return np.asarray(dolls[number].rest + constants[number])
 
     def trees() -> Iterator[tuple[SearchTree, float]]:
         nonlocal at

@@ -155,7 +155,7 @@ def _iterate(net: FlowNetwork, start: int, most_gain: float) -> int:
         for arc in range(np.uint64(start), np.uint64(stop)):
             gain = net.direction[arc] * _tension(net, arc)
             if gain > steepest:
-                entering, steepest = np.int64(arc), gain
+                entering, steepest = np.int64(arc), gain  # type: ignore[assignment]
         priced += stop - start
         idle = 0 if entering >= 0 else idle + stop - start
         start = stop if stop < arcs else 0

@@ -65,7 +65,7 @@ def new_tree(
     with_dummy = slots + 1
     pair, child_bound = np.full((machines + 1, 2), -1), np.full((machines + 1, slots), np.inf)
     pair[0, 1 - varies] = first
-    own_cost = problem.linear_cost.take(first, axis=1 - varies)
+    own_cost = problem.linear_cost[first] if varies == SLOT else problem.linear_cost[:, first]
     child_bound[0, partners] = problem.constant + own_cost[partners]
     return SearchTree(
         np.ascontiguousarray(problem.flow),
