@@ -30,6 +30,7 @@ lint: .venv/installed
 	$(BIN)/buf breaking --against released/api.binpb
 	$(BIN)/python scripts/names.py --against released/names.txt
 	$(BIN)/python scripts/stubs.py --check
+	PYTHON=$(BIN)/python scripts/lint_page.sh .venv/node
 
 # Needs Debian's package lists and npm. Prometheus is only unpacked, so no service starts.
 check-deploy: .venv/installed

@@ -2,6 +2,7 @@
 
 MAX_REQUEST_BYTES = 64 * 2**20
 MAX_FILE_BYTES = 128 * 2**20
+MAX_INPUT_FILES = 32  # Counted in one call of ImportProblem.
 MAX_CELLS = 5_000_000  # Counted in one table.
 MAX_WORKBOOK_BYTES = 256 * 2**20  # Counted after unpacking.
 MAX_DRAWING_ENTITIES = 500_000  # Counted in the file, with each block once.

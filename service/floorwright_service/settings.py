@@ -61,6 +61,8 @@ class Settings:
     lease_seconds: float = 10.0
     coordinator_port: int = 0  # Workers connect to it. 0 takes a free one.
     log_format: str = "quiet"
+    http: Address | None = None  # For JSON over HTTP and the planning page.
+    http_hosts: tuple[str, ...] = ()  # The host names under which `http` is reached.
 
     def for_dispatcher(self) -> DispatchSettings:
         return DispatchSettings(

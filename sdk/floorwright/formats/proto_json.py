@@ -170,6 +170,7 @@ def _expectation(field: FieldDescriptor, value: Any, faults: Faults) -> str:
         field.TYPE_STRING: "text in quotes",
         field.TYPE_DOUBLE: "a finite number",
         field.TYPE_BOOL: "true or false",
+        field.TYPE_BYTES: "base64 text",
     }.get(field.type, "a whole number")
     return f"must be {wanted}, not {_shown(value)}"
 

@@ -7,6 +7,7 @@ from floorwright.v1.comparison_pb2 import Comparison
 from floorwright.v1.equipment_layout_pb2 import EquipmentLayout
 from floorwright.v1.flow_pb2 import Distribution, Flow, Product
 from floorwright.v1.geometry_pb2 import DrawingFrame, Floor, Point, Position, Rect
+from floorwright.v1.importing_pb2 import ImportOptions, InputFile
 from floorwright.v1.job_pb2 import EventType, GeneticOptions, Job, JobEvent, JobState, SolveOptions
 from floorwright.v1.layout_pb2 import Aisle, Bay, Evaluation, Layout, Placement, Rule, Violation
 from floorwright.v1.layout_service_pb2 import Fault, RenderFormat
@@ -17,6 +18,7 @@ from floorwright.v1.result_pb2 import Limit, Result, Status
 from floorwright.v1.rules_pb2 import RulePrice, RuleReference, Rules
 from floorwright.v1.simulated_layout_pb2 import SimulatedLayout
 from floorwright.v1.simulation_pb2 import Fleet, Simulation, SimulationReport
+from floorwright.v1.sketch_pb2 import Sketch
 from floorwright.v1.slot_layout_pb2 import SlotLayout
 from floorwright.v1.study_pb2 import ProblemGenerator, Study, StudyDesign, StudyRun
 
@@ -38,6 +40,8 @@ __all__ = [
     "FloorShares",
     "Flow",
     "GeneticOptions",
+    "ImportOptions",
+    "InputFile",
     "Job",
     "JobEvent",
     "JobState",
@@ -62,6 +66,7 @@ __all__ = [
     "SimulatedLayout",
     "Simulation",
     "SimulationReport",
+    "Sketch",
     "SlotLayout",
     "SolveOptions",
     "Status",

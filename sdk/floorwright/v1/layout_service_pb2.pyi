@@ -4,10 +4,12 @@ isort:skip_file
 """
 
 from collections import abc as _abc
+from floorwright.v1 import importing_pb2 as _importing_pb2
 from floorwright.v1 import job_pb2 as _job_pb2
 from floorwright.v1 import layout_pb2 as _layout_pb2
 from floorwright.v1 import problem_pb2 as _problem_pb2
 from floorwright.v1 import result_pb2 as _result_pb2
+from floorwright.v1 import sketch_pb2 as _sketch_pb2
 from floorwright.v1 import study_pb2 as _study_pb2
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
@@ -630,6 +632,142 @@ class RenderLayoutResponse(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___RenderLayoutResponse: _TypeAlias = RenderLayoutResponse  # noqa: Y015
+
+@_typing.final
+class SketchLayoutRequest(_message.Message):
+    """Asks what to draw."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PROBLEM_FIELD_NUMBER: _builtins.int
+    LAYOUT_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def problem(self) -> _problem_pb2.Problem:
+        """The problem."""
+
+    @_builtins.property
+    def layout(self) -> _layout_pb2.Layout:
+        """The layout. It may be partial, empty or infeasible."""
+
+    def __init__(
+        self,
+        *,
+        problem: _problem_pb2.Problem | None = ...,
+        layout: _layout_pb2.Layout | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["layout", b"layout", "problem", b"problem"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["layout", b"layout", "problem", b"problem"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SketchLayoutRequest: _TypeAlias = SketchLayoutRequest  # noqa: Y015
+
+@_typing.final
+class SketchLayoutResponse(_message.Message):
+    """What to draw."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SKETCH_FIELD_NUMBER: _builtins.int
+    EVALUATION_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def sketch(self) -> _sketch_pb2.Sketch:
+        """The geometry."""
+
+    @_builtins.property
+    def evaluation(self) -> _layout_pb2.Evaluation:
+        """The checker's evaluation, without `flow_costs`. A simulated layout has no cost here."""
+
+    def __init__(
+        self,
+        *,
+        sketch: _sketch_pb2.Sketch | None = ...,
+        evaluation: _layout_pb2.Evaluation | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["evaluation", b"evaluation", "sketch", b"sketch"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["evaluation", b"evaluation", "sketch", b"sketch"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SketchLayoutResponse: _TypeAlias = SketchLayoutResponse  # noqa: Y015
+
+@_typing.final
+class ImportProblemRequest(_message.Message):
+    """Asks for the problem that some files hold."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    FILES_FIELD_NUMBER: _builtins.int
+    OPTIONS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def files(self) -> _containers.RepeatedCompositeFieldContainer[_importing_pb2.InputFile]:
+        """From 1 to 32 files."""
+
+    @_builtins.property
+    def options(self) -> _importing_pb2.ImportOptions:
+        """How to read tables and a drawing."""
+
+    def __init__(
+        self,
+        *,
+        files: _abc.Iterable[_importing_pb2.InputFile] | None = ...,
+        options: _importing_pb2.ImportOptions | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["options", b"options"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["files", b"files", "options", b"options"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ImportProblemRequest: _TypeAlias = ImportProblemRequest  # noqa: Y015
+
+@_typing.final
+class ImportProblemResponse(_message.Message):
+    """What the files were understood to hold."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PROBLEM_FIELD_NUMBER: _builtins.int
+    FAULTS_FIELD_NUMBER: _builtins.int
+    ROLES_FIELD_NUMBER: _builtins.int
+    NOTES_FIELD_NUMBER: _builtins.int
+    PREVIEW_FIELD_NUMBER: _builtins.int
+    preview: _builtins.bytes
+    """An SVG picture of the hall with the drawing's own lines on top, if a drawing could be read."""
+    @_builtins.property
+    def problem(self) -> _problem_pb2.Problem:
+        """The problem, which is valid. Absent if there are faults."""
+
+    @_builtins.property
+    def faults(self) -> _containers.RepeatedCompositeFieldContainer[Global___Fault]:
+        """Why the files make no problem. A field is one such as `files[1]` or `options.floor`, or empty."""
+
+    @_builtins.property
+    def roles(self) -> _containers.RepeatedScalarFieldContainer[_importing_pb2.InputFile.Role.ValueType]:
+        """The role in which each file was read, in their order."""
+
+    @_builtins.property
+    def notes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """What was understood, assumed and left out."""
+
+    def __init__(
+        self,
+        *,
+        problem: _problem_pb2.Problem | None = ...,
+        faults: _abc.Iterable[Global___Fault] | None = ...,
+        roles: _abc.Iterable[_importing_pb2.InputFile.Role.ValueType] | None = ...,
+        notes: _abc.Iterable[_builtins.str] | None = ...,
+        preview: _builtins.bytes = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["problem", b"problem"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["faults", b"faults", "notes", b"notes", "preview", b"preview", "problem", b"problem", "roles", b"roles"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ImportProblemResponse: _TypeAlias = ImportProblemResponse  # noqa: Y015
 
 @_typing.final
 class CreateStudyRequest(_message.Message):

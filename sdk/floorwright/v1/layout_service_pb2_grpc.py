@@ -84,6 +84,16 @@ class LayoutServiceStub:
                 request_serializer=floorwright_dot_v1_dot_layout__service__pb2.RenderLayoutRequest.SerializeToString,
                 response_deserializer=floorwright_dot_v1_dot_layout__service__pb2.RenderLayoutResponse.FromString,
                 _registered_method=True)
+        self.SketchLayout = channel.unary_unary(
+                '/floorwright.v1.LayoutService/SketchLayout',
+                request_serializer=floorwright_dot_v1_dot_layout__service__pb2.SketchLayoutRequest.SerializeToString,
+                response_deserializer=floorwright_dot_v1_dot_layout__service__pb2.SketchLayoutResponse.FromString,
+                _registered_method=True)
+        self.ImportProblem = channel.unary_unary(
+                '/floorwright.v1.LayoutService/ImportProblem',
+                request_serializer=floorwright_dot_v1_dot_layout__service__pb2.ImportProblemRequest.SerializeToString,
+                response_deserializer=floorwright_dot_v1_dot_layout__service__pb2.ImportProblemResponse.FromString,
+                _registered_method=True)
         self.CreateStudy = channel.unary_unary(
                 '/floorwright.v1.LayoutService/CreateStudy',
                 request_serializer=floorwright_dot_v1_dot_layout__service__pb2.CreateStudyRequest.SerializeToString,
@@ -193,6 +203,20 @@ class LayoutServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def SketchLayout(self, request, context):
+        """Checks a layout and says what to draw for it. Unlike EvaluateLayout, it runs no simulation.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ImportProblem(self, request, context):
+        """Reads a problem from a job file, or from tables and a drawing. Nothing is stored.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def CreateStudy(self, request, context):
         """Stores a study and starts it. Each run becomes a job when there is room for it.
         """
@@ -289,6 +313,16 @@ def add_LayoutServiceServicer_to_server(servicer, server):
                     servicer.RenderLayout,
                     request_deserializer=floorwright_dot_v1_dot_layout__service__pb2.RenderLayoutRequest.FromString,
                     response_serializer=floorwright_dot_v1_dot_layout__service__pb2.RenderLayoutResponse.SerializeToString,
+            ),
+            'SketchLayout': grpc.unary_unary_rpc_method_handler(
+                    servicer.SketchLayout,
+                    request_deserializer=floorwright_dot_v1_dot_layout__service__pb2.SketchLayoutRequest.FromString,
+                    response_serializer=floorwright_dot_v1_dot_layout__service__pb2.SketchLayoutResponse.SerializeToString,
+            ),
+            'ImportProblem': grpc.unary_unary_rpc_method_handler(
+                    servicer.ImportProblem,
+                    request_deserializer=floorwright_dot_v1_dot_layout__service__pb2.ImportProblemRequest.FromString,
+                    response_serializer=floorwright_dot_v1_dot_layout__service__pb2.ImportProblemResponse.SerializeToString,
             ),
             'CreateStudy': grpc.unary_unary_rpc_method_handler(
                     servicer.CreateStudy,
@@ -574,6 +608,60 @@ class LayoutService:
             '/floorwright.v1.LayoutService/RenderLayout',
             floorwright_dot_v1_dot_layout__service__pb2.RenderLayoutRequest.SerializeToString,
             floorwright_dot_v1_dot_layout__service__pb2.RenderLayoutResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def SketchLayout(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/floorwright.v1.LayoutService/SketchLayout',
+            floorwright_dot_v1_dot_layout__service__pb2.SketchLayoutRequest.SerializeToString,
+            floorwright_dot_v1_dot_layout__service__pb2.SketchLayoutResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ImportProblem(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/floorwright.v1.LayoutService/ImportProblem',
+            floorwright_dot_v1_dot_layout__service__pb2.ImportProblemRequest.SerializeToString,
+            floorwright_dot_v1_dot_layout__service__pb2.ImportProblemResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -58,6 +58,10 @@ class LayoutServiceStub:
     """Checks a layout and computes its cost."""
     RenderLayout: _grpc.UnaryUnaryMultiCallable[_layout_service_pb2.RenderLayoutRequest, _layout_service_pb2.RenderLayoutResponse]
     """Draws a layout, feasible or not."""
+    SketchLayout: _grpc.UnaryUnaryMultiCallable[_layout_service_pb2.SketchLayoutRequest, _layout_service_pb2.SketchLayoutResponse]
+    """Checks a layout and says what to draw for it. Unlike EvaluateLayout, it runs no simulation."""
+    ImportProblem: _grpc.UnaryUnaryMultiCallable[_layout_service_pb2.ImportProblemRequest, _layout_service_pb2.ImportProblemResponse]
+    """Reads a problem from a job file, or from tables and a drawing. Nothing is stored."""
     CreateStudy: _grpc.UnaryUnaryMultiCallable[_layout_service_pb2.CreateStudyRequest, _layout_service_pb2.CreateStudyResponse]
     """Stores a study and starts it. Each run becomes a job when there is room for it."""
     GetStudy: _grpc.UnaryUnaryMultiCallable[_layout_service_pb2.GetStudyRequest, _layout_service_pb2.GetStudyResponse]
@@ -103,6 +107,10 @@ class LayoutServiceAsyncStub(LayoutServiceStub):
     """Checks a layout and computes its cost."""
     RenderLayout: _aio.UnaryUnaryMultiCallable[_layout_service_pb2.RenderLayoutRequest, _layout_service_pb2.RenderLayoutResponse]  # type: ignore[assignment]
     """Draws a layout, feasible or not."""
+    SketchLayout: _aio.UnaryUnaryMultiCallable[_layout_service_pb2.SketchLayoutRequest, _layout_service_pb2.SketchLayoutResponse]  # type: ignore[assignment]
+    """Checks a layout and says what to draw for it. Unlike EvaluateLayout, it runs no simulation."""
+    ImportProblem: _aio.UnaryUnaryMultiCallable[_layout_service_pb2.ImportProblemRequest, _layout_service_pb2.ImportProblemResponse]  # type: ignore[assignment]
+    """Reads a problem from a job file, or from tables and a drawing. Nothing is stored."""
     CreateStudy: _aio.UnaryUnaryMultiCallable[_layout_service_pb2.CreateStudyRequest, _layout_service_pb2.CreateStudyResponse]  # type: ignore[assignment]
     """Stores a study and starts it. Each run becomes a job when there is room for it."""
     GetStudy: _aio.UnaryUnaryMultiCallable[_layout_service_pb2.GetStudyRequest, _layout_service_pb2.GetStudyResponse]  # type: ignore[assignment]
@@ -199,6 +207,22 @@ class LayoutServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_layout_service_pb2.RenderLayoutResponse, _abc.Awaitable[_layout_service_pb2.RenderLayoutResponse]]:
         """Draws a layout, feasible or not."""
+
+    @_abc_1.abstractmethod
+    def SketchLayout(
+        self,
+        request: _layout_service_pb2.SketchLayoutRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_layout_service_pb2.SketchLayoutResponse, _abc.Awaitable[_layout_service_pb2.SketchLayoutResponse]]:
+        """Checks a layout and says what to draw for it. Unlike EvaluateLayout, it runs no simulation."""
+
+    @_abc_1.abstractmethod
+    def ImportProblem(
+        self,
+        request: _layout_service_pb2.ImportProblemRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_layout_service_pb2.ImportProblemResponse, _abc.Awaitable[_layout_service_pb2.ImportProblemResponse]]:
+        """Reads a problem from a job file, or from tables and a drawing. Nothing is stored."""
 
     @_abc_1.abstractmethod
     def CreateStudy(

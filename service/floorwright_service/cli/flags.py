@@ -42,6 +42,11 @@ def add_store(parser: argparse.ArgumentParser) -> None:
 
 
 def add_server(parser: argparse.ArgumentParser, *, required: bool = True) -> None:
+    add_gateway(parser, required=required)
+    add_json(parser)
+
+
+def add_gateway(parser: argparse.ArgumentParser, *, required: bool) -> None:
     group = parser.add_argument_group("gateway", "The API key is read from FLOORWRIGHT_API_KEY.")
     meaning = "HOST:PORT, or several with commas" + ("" if required else " (default: none)")
     setting(
@@ -57,7 +62,6 @@ def add_server(parser: argparse.ArgumentParser, *, required: bool = True) -> Non
     setting(group, "--client-cert", "FILE", "for mutual TLS")
     setting(group, "--client-key", "FILE", "for mutual TLS")
     switch(group, "--allow-plaintext", "send the API key to another machine without TLS")
-    add_json(parser)
 
 
 def add_submission(parser: argparse.ArgumentParser) -> None:

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from floorwright import FloorwrightError, InvalidInputError, ServiceError
-from floorwright_service.cli import examples, importing, jobs, serving, solving, studies
+from floorwright_service.cli import examples, importing, jobs, serving, solving, studies, ui
 from floorwright_service.cli.output import BAD_INPUT, FAILURE, say
 
 
@@ -60,6 +60,6 @@ def parser() -> argparse.ArgumentParser:
     )
     top.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     commands = top.add_subparsers(required=True, metavar="COMMAND")
-    for module in (solving, importing, jobs, studies, serving, examples):
+    for module in (solving, importing, ui, jobs, studies, serving, examples):
         module.add_commands(commands)
     return top

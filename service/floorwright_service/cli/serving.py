@@ -60,6 +60,8 @@ def add_commands(commands: Any) -> None:
 def _add_serve(parser: ArgumentParser) -> None:
     setting(parser, "--listen", "ADDR", "gRPC", "127.0.0.1:50051")
     setting(parser, "--metrics", "ADDR", "Prometheus and health, or 'off'", "127.0.0.1:9464")
+    setting(parser, "--http", "ADDR", "JSON over HTTP and the planning page, or 'off'", "off")
+    setting(parser, "--http-hosts", "LIST", "the host names under which --http is reached")
     flags.add_store(parser)
     setting(parser, "--ray", "ADDR", "a Ray cluster to join (default: start one)")
     setting(parser, "--cpus", "N", "of the local Ray (default: all)", 0, type=flags.count)
@@ -123,6 +125,8 @@ def _serve(arguments: Namespace) -> int:
         lease_seconds=arguments.lease,
         coordinator_port=arguments.coordinator_port,
         log_format=arguments.log_format,
+        http=None if arguments.http == "off" else Address.parse(arguments.http, "--http"),
+        http_hosts=tuple(arguments.http_hosts.replace(",", " ").split()),
     )
     logs.configure(settings.log_format)
     from floorwright_service.gateway.server import launch
@@ -135,6 +139,8 @@ def _serve(arguments: Namespace) -> int:
 def _announce(settings: Settings) -> None:
     if settings.metrics:
         _log.info("metrics on http://%s/metrics", settings.metrics)
+    if settings.http:
+        _log.info("planning page on http%s://%s/", "s" * bool(settings.tls_cert), settings.http)
     _log.info("listening on %s", settings.listen)
 
 

@@ -48,7 +48,12 @@ class Access:
 
 async def require_safety(settings: Settings, keys: Keys) -> None:
     lacks = {"TLS": not settings.tls_cert, "an API key": not await asyncio.to_thread(keys.all)}
-    for flag, address in (("--listen", settings.listen), ("--metrics", settings.metrics)):
+    addresses = {
+        "--listen": settings.listen,
+        "--metrics": settings.metrics,
+        "--http": settings.http,
+    }
+    for flag, address in addresses.items():
         if address and any(lacks.values()) and not (is_local(str(address)) or settings.insecure):
             missing = " and ".join(name for name, is_missing in lacks.items() if is_missing)
             raise invalid_input(

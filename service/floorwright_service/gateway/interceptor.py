@@ -64,7 +64,7 @@ class Interceptor:
             code = "CANCELLED"
             raise
         except Exception as error:
-            status = rpc_status.to_status(_status(error))
+            status = rpc_status.to_status(status_of(error))
             code = status.code.name
             await context.abort(status.code, status.details, status.trailing_metadata)
         finally:
@@ -81,7 +81,7 @@ def understood(request: Any) -> Any:
     return request
 
 
-def _status(error: Exception) -> Any:
+def status_of(error: Exception) -> Any:
     if isinstance(error, InvalidInputError):
         return _bad_request(error)
     if isinstance(error, ServiceError):

@@ -25,6 +25,7 @@ from floorwright_service.gateway.http import serving_http
 from floorwright_service.gateway.interceptor import Interceptor
 from floorwright_service.gateway.jobs import JobRpcs
 from floorwright_service.gateway.metrics import Metrics
+from floorwright_service.gateway.planning import PlanningRpcs
 from floorwright_service.gateway.rpc_context import RpcContext
 from floorwright_service.gateway.studies import StudyRpcs
 from floorwright_service.settings import Address, Settings
@@ -47,9 +48,10 @@ _OPTIONS = [
 ]
 
 
-class _Servicer(JobRpcs, StudyRpcs, layout_service_pb2_grpc.LayoutServiceServicer):
+class _Servicer(JobRpcs, PlanningRpcs, StudyRpcs, layout_service_pb2_grpc.LayoutServiceServicer):
     def __init__(self, rpc: RpcContext) -> None:
         JobRpcs.__init__(self, rpc)
+        PlanningRpcs.__init__(self, rpc)
         StudyRpcs.__init__(self, rpc)
 
 
@@ -86,6 +88,11 @@ async def _serve(
         http = settings.metrics and stack.enter_context(
             serving_http(settings.metrics, metrics, housekeeper)
         )
+        if settings.http:
+            from floorwright_service.web.in_process import serving_gateway  # This loads aiohttp.
+
+            web = serving_gateway(settings.http, settings, servicer, interceptor)
+            settings = replace(settings, http=await stack.enter_async_context(web))
         await housekeeper.publish()
         await server.start()
         stack.push_async_callback(server.stop, _CLOSING_SECONDS)

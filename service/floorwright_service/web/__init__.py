@@ -1,0 +1,1 @@
+"""JSON over HTTP, and the planning page that is served beside it."""
