@@ -1,5 +1,6 @@
 """`floorwright serve` as a child process, which can be ended and started again on its ports."""
 
+import re
 import subprocess
 import sys
 import urllib.error
@@ -38,6 +39,10 @@ class Gateway:
             return self.log.read_text().count("listening on") > self._starts
 
         eventually(is_ready)
+
+    def web_url(self) -> str:
+        """The address of a gateway that was started with --http."""
+        return str(re.findall(r"planning page on (\S+/)", self.log.read_text())[-1])
 
     def stop(self) -> int:
         self.process.terminate()

@@ -7,7 +7,8 @@ from floorwright import Client
 
 @pytest.fixture(scope="session")
 def gateway(tmp_path_factory):
-    with running_gateway(tmp_path_factory.mktemp("gateway"), "--cpus", "2") as running:
+    flags = "--cpus", "2", "--http", "127.0.0.1:0", "--http-hosts", "plant.example"
+    with running_gateway(tmp_path_factory.mktemp("gateway"), *flags) as running:
         yield running
 
 

@@ -1,8 +1,11 @@
 """Short ways to a gateway's answers."""
 
+import http.client
+import json
 import os
 import subprocess
 from pathlib import Path
+from urllib.parse import urlsplit
 
 from benchmarks.rigs.gateway import COMMAND
 from floorwright.v1 import EventType
@@ -25,3 +28,25 @@ def run_command(*arguments, **options):
     return subprocess.run(
         [*COMMAND, *map(str, arguments)], capture_output=True, text=True, **options
     )
+
+
+def post(url, method, request, headers=None, tls=None):
+    """Calls an RPC over HTTP. The response has its content as `body`."""
+    address = urlsplit(url).netloc
+    connection = (
+        http.client.HTTPSConnection(address, context=tls)
+        if tls
+        else http.client.HTTPConnection(address)
+    )
+    try:
+        connection.request(
+            "POST",
+            f"/floorwright.v1.LayoutService/{method}",
+            json.dumps(request) if isinstance(request, dict) else request,
+            {"Content-Type": "application/json", **(headers or {})},
+        )
+        response = connection.getresponse()
+        response.body = response.read()
+        return response
+    finally:
+        connection.close()

@@ -16,6 +16,8 @@ def role_by_name(location: str) -> str:
     words = words_of(Path(split_location(location)[0]).stem)
     names = {"".join(words), *words}
     roles = [role for role, titles in TITLES.items() if role != "floor" and names & set(titles)]
+    if roles == ["items"] and len(words) > 1:
+        return ""  # Any table may be named after the machines that it is about.
     return roles[0] if len(roles) == 1 else ""
 
 

@@ -3,10 +3,12 @@
 import json
 import os
 import shutil
+import ssl
 from types import SimpleNamespace
 
 import grpc
 import pytest
+from google.protobuf.json_format import MessageToDict
 from google.protobuf.message_factory import GetMessageClass
 from grpc_health.v1 import health_pb2, health_pb2_grpc
 
@@ -18,7 +20,7 @@ from floorwright import Client, InvalidInputError, ServiceError
 from floorwright.client.channels import credentials
 from floorwright.v1 import JobState, Limit, SolveOptions, StudyDesign, layout_service_pb2
 from floorwright.v1.layout_service_pb2_grpc import LayoutServiceStub
-from tests.service.gateways import first_incumbent, run_command
+from tests.service.gateways import first_incumbent, post, run_command
 
 METHODS = layout_service_pb2.DESCRIPTOR.services_by_name["LayoutService"].methods
 TINY, HARD = generated("slots", 4), generated("slots", 40)
@@ -41,6 +43,7 @@ def site(tmp_path_factory, postgres):
         f"FLOORWRIGHT_{name}": str(folder / file) for name, file in files.items()
     }
     limits = ["--cpus", "1", "--max-queued", "2", "--max-time-limit", "1m", "--max-cpus", "1"]
+    environment["FLOORWRIGHT_HTTP"] = "127.0.0.1:0"
     with (
         running_gateway(folder, "--store", store, *limits, environment=environment) as gateway,
         Client(gateway.address, api_key=keys["a"], **tls) as client,
@@ -79,6 +82,26 @@ def test_every_rpc_refuses_strangers_and_shows_another_tenant_nothing(site, meth
         assert code in ("OK", "INVALID_ARGUMENT")
         assert not any(name in answer for name in site.ids.values())
     assert site.client.get_job(site.ids["job_id"]).state == JobState.JOB_STATE_SUCCEEDED
+
+
+def test_http_has_the_same_tls_keys_tenants_and_limits(site):
+    url, tls = site.gateway.web_url(), ssl.create_default_context(cafile=site.tls["ca"])
+    with pytest.raises(OSError, match=r"(?i)certificate|reset|closed|EOF|pipe"):
+        post(url, "ListJobs", {}, tls=tls)
+    tls.load_cert_chain(site.tls["client_cert"], site.tls["client_key"])
+
+    def status(method, request, key):
+        return post(url, method, request, {"Authorization": f"Bearer {key}"}, tls).status
+
+    for method in METHODS:
+        assert status(method.name, b"not even JSON", "nonsense") == 401
+    job = {"job_id": site.ids["job_id"]}
+    for method in ("GetJob", "WatchJob"):
+        assert [status(method, job, site.keys[tenant]) for tenant in "ab"] == [200, 404]
+    too_long = {"problem": MessageToDict(TINY), "options": {"time_limit_seconds": 61}}
+    assert status("CreateJob", too_long, site.keys["a"]) == 429
+    # The server cannot read this header. The next test looks for the key in the log.
+    assert status("ListJobs", {}, site.keys["a"] + "\x01") == 400
 
 
 def test_a_revoked_key_stops_working_and_no_secret_reaches_the_log(site):

@@ -26,6 +26,11 @@ export const isActive = (job) => ["JOB_STATE_QUEUED", "JOB_STATE_RUNNING"].inclu
 /** A job that was being followed goes on, and stays in the list of jobs. @param {Plan} plan */
 function open(plan) {
   following.abort();
+  if (state.solving && state.plan) {
+    // Undo may bring this plan back, and by then its job has a better result.
+    requestedJobs.delete(state.solving.jobId);
+    update({ plan: { ...state.plan, isResult: false } });
+  }
   update({ solving: null, checked: null, faults: [], selected: [], feature: null, search: "" });
   update({ tab: "plan", tool: "select", settings: { ...state.settings, grid: 0 } });
   commit(plan);

@@ -72,7 +72,9 @@ export function update(changes = {}) {
 }
 
 /** @param {string} text */
-export const tell = (text) => update({ notice: { text, isError: false } });
+export function tell(text) {
+  if (state.notice?.text !== text) update({ notice: { text, isError: false } });
+}
 
 /** @param {Partial<typeof state.settings>} changes */
 export function configure(changes) {

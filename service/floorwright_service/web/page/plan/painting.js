@@ -9,6 +9,8 @@ import { boundsOf, centreOf, holds, roundStep, toScreen } from "./geometry.js";
 const INK = "#1f2933";
 const MUTED = "#66727f";
 const OBSTACLE = "#56616e";
+const AISLE = "#f0f1f3";
+const AISLE_EDGE = "#e8c55a";
 const FLOW = "#d55e00";
 const DOOR = "#009e73";
 const BROKEN = "#b3001b";
@@ -18,6 +20,17 @@ const ITEM = { fill: "#d9ecf9", stroke: "#4a7ca3" };
 const MOVED_ITEM = { fill: "#9fd2f3", stroke: "#2d6a99" };
 const PINNED_ITEM = { fill: "#cdd5dd", stroke: "#56636f" };
 const BROKEN_ITEM = { fill: "#fbd9d6", stroke: BROKEN, width: 1.5, alpha: 0.9 };
+// Departments of machines interlock, so each needs a tint of its own.
+const TINTS = [
+  "#d9ecf9",
+  "#dcf1e3",
+  "#fbf0cf",
+  "#e9e1f5",
+  "#d3f0f0",
+  "#f3e3d3",
+  "#e6eecb",
+  "#d8dff7",
+];
 const LEAST_GRID_PIXELS = 22;
 const LABEL_SIZES = [13, 12, 11, 10, 9, 8];
 const SMALL_CANVAS_PIXELS = 520;
@@ -36,9 +49,9 @@ export function paint(pen, scene, shown) {
   pen.rects([whole], { fill: "#fff" });
   if (scene.isToScale) paintGrid(pen, scene);
   pen.rects(floor?.aisles ?? [], { stroke: "#c79500", width: 2.5 });
-  pen.rects(sketch?.aisles ?? [], { stroke: "#e8c55a", width: 2.5 });
+  pen.rects(sketch?.aisles ?? [], { stroke: AISLE_EDGE, width: 2.5 });
   pen.rects(floor?.aisles ?? [], { fill: "#e6e8eb" });
-  pen.rects(sketch?.aisles ?? [], { fill: "#f0f1f3" });
+  pen.rects(sketch?.aisles ?? [], { fill: AISLE });
   floor?.zones.forEach(({ rects }, at) => {
     pen.rects(rects, { fill: zoneColour(at), alpha: 0.06 });
     pen.rects(rects, { stroke: zoneColour(at), width: 1.5, dash: [8, 5] });
@@ -46,29 +59,46 @@ export function paint(pen, scene, shown) {
   pen.rects(floor?.obstacles ?? [], { fill: OBSTACLE, stroke: OBSTACLE, width: 0.8 });
   const access = scene.shapes.flatMap((shape) => shape.access_rects);
   pen.rects(access, { fill: DOOR, alpha: 0.16 });
-  for (const shape of scene.shapes) {
-    const style = styleOf(shape, scene, shown.moves);
-    pen.rects(shape.rects, style);
-    if (shape.machine_rects.length)
-      pen.rects(shape.machine_rects, { stroke: style.stroke, alpha: 0.3 });
-  }
+  const styles = scene.shapes.map((shape, at) => styleOf(shape, at, scene, shown.moves));
+  scene.shapes.forEach((shape, at) => {
+    paintShape(pen, shape, styles[at] ?? ITEM);
+  });
+  // The aisles of a network have no width, and lie on the borders of the departments.
+  const lines = sketch?.aisles.filter(({ width, height }) => !(width && height)) ?? [];
+  pen.rects(lines, { stroke: AISLE_EDGE, width: 8 });
+  pen.rects(lines, { stroke: AISLE, width: 6 });
   pen.rects([whole], { stroke: scene.isToScale ? INK : "#c9d0d8", width: 2 });
   if (sketch && shown.flows) paintFlows(pen, scene, sketch, shown.selected ?? []);
   if (shown.moves) paintMoves(pen, scene);
   if (sketch) paintMarkers(pen, sketch);
-  for (const shape of scene.shapes) paintLabel(pen, shape, styleOf(shape, scene, shown.moves).fill);
+  scene.shapes.forEach((shape, at) => {
+    paintLabel(pen, shape, (styles[at] ?? ITEM).fill);
+  });
   paintNames(pen, scene);
 }
 
 /** @param {number} index */
 const zoneColour = (index) => ZONES[index % ZONES.length] ?? INK;
 
-/** @param {v1.Sketch_Shape} shape @param {Scene} scene @param {boolean} showsMoves */
-function styleOf({ id, fixed }, scene, showsMoves) {
+/** @param {v1.Sketch_Shape} shape @param {number} index @param {Scene} scene @param {boolean} showsMoves */
+function styleOf({ id, fixed, machine_rects }, index, scene, showsMoves) {
   if (!id) return { fill: "#fff", stroke: "#9aa5b1", dash: [4, 4] };
   if (scene.broken.has(id)) return BROKEN_ITEM;
   if (fixed) return PINNED_ITEM;
+  if (machine_rects.length) return { ...ITEM, fill: TINTS[index % TINTS.length] ?? ITEM.fill };
   return showsMoves && scene.moved.has(id) ? MOVED_ITEM : ITEM;
+}
+
+/** @param {Pen} pen @param {v1.Sketch_Shape} shape @param {{fill: string, stroke: string}} style */
+function paintShape(pen, { rects, machine_rects }, style) {
+  if (rects.length > 1) {
+    // The fill covers the line along which the rectangles meet.
+    pen.rects(rects, { stroke: style.stroke, width: 3 });
+    pen.rects(rects, { fill: style.fill, stroke: style.fill, width: 0.5 });
+  } else {
+    pen.rects(rects, style);
+  }
+  if (machine_rects.length) pen.rects(machine_rects, { stroke: style.stroke, alpha: 0.2 });
 }
 
 /** @param {Pen} pen @param {Scene} scene */
@@ -100,7 +130,11 @@ function paintFlows(pen, scene, sketch, selected) {
   const chosen = isStraight ? scene.shapes.filter(({ id }) => selected.includes(id)) : [];
   const rects = chosen.flatMap((shape) => shape.rects);
   const heaviest = sketch.lines.reduce((most, line) => Math.max(most, line.amount), 0);
-  const widest = Math.min(WIDEST_FLOW, (pen.view.scale * scene.width) / 130);
+  const areSideBySide = sketch.doors.length > 0; // The routes of an aisle layout share its aisles.
+  const widest = Math.min(
+    WIDEST_FLOW / (areSideBySide ? 2 : 1),
+    (pen.view.scale * scene.width) / 130,
+  );
   const usual = isStraight ? (rects.length ? 0.12 : 0.4) : 0.8;
   sketch.lines.forEach(({ points, amount }, at) => {
     const isOwn = rects.some((rect) => points.some((point) => holds(rect, point)));

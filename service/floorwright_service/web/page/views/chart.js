@@ -13,7 +13,7 @@ export function chart(moments, limit) {
   const [low, high] = [Math.min(...values), Math.max(...values)];
   const now = moments.at(-1)?.seconds ?? 0;
   const end = Math.max(limit, now) || 1;
-  const x = (/** @type {number} */ seconds) => (WIDTH * seconds) / end;
+  const x = (/** @type {number} */ seconds) => ((WIDTH - PADDING) * seconds) / end;
   const y = (/** @type {number} */ value) =>
     PADDING + (HEIGHT - 2 * PADDING) * ((high - value) / (high - low) || 0);
   /** @param {"objective" | "bound"} series */

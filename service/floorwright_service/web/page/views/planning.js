@@ -5,6 +5,7 @@ import { validCheck } from "../model/checking.js";
 import {
   drawableSorts,
   featuresOf,
+  hasLayout,
   isEditable,
   isPinned,
   itemsOf,
@@ -18,7 +19,7 @@ import { hasStraightFlows, MOST_FLOWS } from "../plan/painting.js";
 import { pointerHandlers, selectItem } from "../plan/pointer.js";
 import { brokenRules } from "../plan/scene.js";
 import { inWords } from "../words.js";
-import { button, icon, iconButton, toggle } from "./controls.js";
+import { button, emptyState, icon, iconButton, toggle, waiting } from "./controls.js";
 import { properties } from "./properties.js";
 import { summary } from "./summary.js";
 
@@ -54,6 +55,7 @@ export function planning(plan) {
         ...pointerHandlers,
       }),
       tools(plan),
+      emptyFloor(plan),
       h("p.caption", {}, caption(plan)),
       viewControls(plan),
     ),
@@ -138,6 +140,21 @@ function tools({ problem }) {
     offered.length > 0 && h("span.divider"),
     iconButton("undo", "Undo", undo, { disabled: isLocked || !state.past.length }),
     iconButton("redo", "Redo", redo, { disabled: isLocked || !state.future.length }),
+  );
+}
+
+/** @param {Plan} plan */
+function emptyFloor(plan) {
+  const { problem } = plan;
+  const isDrawing = state.tool !== "select" || state.feature;
+  if (hasLayout(plan) || isDrawing) return null;
+  const byHand = isEditable(problem) ? `, or choose a ${nounOf(problem)} and place it` : "";
+  return h(
+    "div.card.overlay",
+    {},
+    state.solving
+      ? waiting("Looking for a first layout")
+      : emptyState("There is no layout yet", `Press Solve${byHand}.`),
   );
 }
 

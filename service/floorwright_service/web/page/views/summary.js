@@ -2,7 +2,7 @@
 
 import { h } from "../dom.js";
 import { isChecking, validCheck } from "../model/checking.js";
-import { hasLayout, isEditable, itemsOf, nounOf, unitOf } from "../model/problem.js";
+import { hasLayout, itemsOf, nounOf, unitOf } from "../model/problem.js";
 import { lastJob, shownResult, state, update } from "../model/state.js";
 import { reveal } from "../plan/canvas.js";
 import { brokenRules } from "../plan/scene.js";
@@ -43,7 +43,6 @@ export function summary(plan) {
         faults.map(faultText),
       ),
     result && !solving && !result.layout && failure(result),
-    !hasLayout(plan) && !solving && !result && h("p.muted", {}, firstStep(plan.problem)),
     plan.problem.simulated_layout &&
       evaluation &&
       !result &&
@@ -54,10 +53,6 @@ export function summary(plan) {
     [...warnings].map((text) => h("p.callout.warn", {}, asSentence(text))),
   );
 }
-
-/** @param {v1.Problem} problem */
-const firstStep = (problem) =>
-  `There is no layout yet. Press Solve${isEditable(problem) ? `, or choose a ${nounOf(problem)} and place it` : ""}.`;
 
 /** @param {v1.Evaluation | undefined} evaluation @param {v1.Result | undefined} result */
 export function verdict(evaluation, result) {
