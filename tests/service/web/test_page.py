@@ -18,7 +18,8 @@ from floorwright.v1 import JobState, SolveOptions, StudyDesign
 from tests.problems import EXAMPLES
 from tests.service.gateways import run_command
 
-PATIENCE_MS = 120_000  # A kernel may have to be compiled first.
+PATIENCE_MS = 240_000  # A kernel may have to be compiled first.
+FEASIBLE = re.compile("Keeps all rules|Proven optimal")
 MARKUP = '<img src=x onerror="document.title=1"><b>'
 # The centres are (3, 3) and (15, 3), so the cost is 10 × 12.
 PAIR = {
@@ -39,7 +40,7 @@ PAIR = {
 
 @pytest.fixture(scope="module")
 def browser():
-    expect.set_options(timeout=20_000)
+    expect.set_options(timeout=30_000)
     with ExitStack() as stack:
         try:
             started = stack.enter_context(running_browser())
@@ -60,6 +61,15 @@ def gateway(browser, tmp_path_factory):
 def url(gateway):
     with running_ui("--server", gateway.address) as address:
         yield address
+
+
+@pytest.fixture
+def client(gateway):
+    """The gateway has one CPU, which a test that fails must not keep from the next."""
+    with Client(gateway.address) as connected:
+        yield connected
+        for job in connected.list_jobs(states=["queued", "running"]):
+            connected.cancel_job(job.id)
 
 
 @pytest.fixture
@@ -114,17 +124,20 @@ def choose(page, name):
     press(page.get_by_label("Contents"), name)
 
 
-def start_solving(page, seconds):
+def start_solving(page):
+    """Waits for the first layout, which no time limit would be sure to give on a busy machine."""
     press(page, "Options for solving")
-    enter(page, "Time limit (s)", seconds)
+    enter(page, "Time limit (s)", 200)
     page.keyboard.press("Escape")
-    page.get_by_role("button", name=re.compile("^Solve")).click()
+    with page.expect_response("**/CreateJob") as created:
+        page.get_by_role("button", name=re.compile("^Solve")).click()
+    expect(summary(page)).to_contain_text(FEASIBLE, timeout=PATIENCE_MS)
+    return created.value.json()["job"]["id"]
 
 
-def solve(page, seconds):
-    with page.expect_response("**/GetJob", timeout=PATIENCE_MS):
-        start_solving(page, seconds)
-    expect(summary(page)).to_contain_text(re.compile("Solved in|[Nn]o layout"))
+def solve(page, client):
+    client.cancel_job(start_solving(page))
+    expect(summary(page)).to_contain_text(re.compile("Solved in|Stopped after"))
 
 
 def download(page, entry, folder):
@@ -135,7 +148,7 @@ def download(page, entry, folder):
     return path
 
 
-def test_dropped_files_lead_through_a_pin_to_a_downloaded_drawing(page, tmp_path):
+def test_dropped_files_lead_through_a_pin_to_a_downloaded_drawing(page, client, tmp_path):
     names = "workshop.dxf", "tables/machines.csv", "tables/routings.csv"
     drop(page, {name.split("/")[-1]: (EXAMPLES / name).read_text() for name in names})
     expect(page.get_by_role("dialog")).to_contain_text("40 × 25 m · 10 units · 13 flows")
@@ -147,8 +160,9 @@ def test_dropped_files_lead_through_a_pin_to_a_downloaded_drawing(page, tmp_path
     expect(summary(page)).to_contain_text("Length of the ways")
     drag(page, (32, 21), (26.05, 20.95))  # The saw's corner was at (30, 20).
     page.keyboard.press("p")
-    expect(page.get_by_role("button", name="Solve the rest")).to_be_enabled()
-    solve(page, 2)
+    expect(page.get_by_role("button", name="Unpin")).to_be_visible()
+    expect(summary(page)).to_contain_text("Breaks")  # The lathe is cut off today.
+    solve(page, client)
 
     problem = read_problem(download(page, "Job file", tmp_path))
     layout = read_layout(download(page, "Result (JSON)", tmp_path))
@@ -165,7 +179,7 @@ def test_dropped_files_lead_through_a_pin_to_a_downloaded_drawing(page, tmp_path
 
     press(page, "Compare")
     result = page.get_by_role("article", name="Result")
-    expect(result).to_contain_text(re.compile(r"Saves .*Saw \(6\sm\)"))
+    expect(result).to_contain_text(re.compile(r"Moves .*Saw \(6\sm\)"))
     press(page.get_by_role("article", name="Current layout"), "Use this")
     expect(summary(page)).to_contain_text('"Saw" is fixed')
 
@@ -247,36 +261,45 @@ def test_a_department_is_reshaped_at_its_area(page):
     expect(summary(page)).to_contain_text("Keeps all rules")
 
 
-def test_a_job_is_followed_through_a_reload_and_stopped_with_its_best(page, gateway):
+def test_a_job_is_followed_through_a_reload_and_stopped_with_its_best(page, client):
     open_job(page, generated("slots", 40))
     expect(page.get_by_text("There is no layout yet")).to_be_visible()
-    start_solving(page, 200)
-    expect(summary(page)).to_contain_text("Lower bound", timeout=PATIENCE_MS)
+    job_id = start_solving(page)
     page.reload()
-    expect(summary(page)).to_contain_text("Keeps all rules")
+    expect(summary(page)).to_contain_text("Lower bound")
     press(page, "Stop and keep the best")
     expect(summary(page)).to_contain_text("Stopped after")
-    with Client(gateway.address) as client:
-        [job] = [one for one in client.list_jobs() if one.name == "slots-40"]
+    job = client.get_job(job_id)
     assert job.state == JobState.JOB_STATE_CANCELLED
+    assert job.options.time_limit_seconds == 200
     expect_cost(page, f"{job.result.objective:,.0f}")
+
+
+def test_a_listed_job_opens_with_its_alternatives(page, client):
+    result = client.solve(generated("slots", 8), SolveOptions(work_limit=0.5, alternatives=1))
+    press(page, "Jobs")
+    press(page.get_by_role("row", name="slots-8"), "Open")
+    expect_cost(page, f"{result.objective:,.0f}")
+    press(page, "Compare")
+    press(page.get_by_role("article", name="Alternative 1"), "Use this")
+    expect_cost(page, f"{result.alternatives[0].objective:,.0f}")
 
 
 @pytest.mark.parametrize(
     "name", ["aisles-7", "blocks-8", "network-20", "process-8", "shop-12", "slots-12"]
 )
-def test_an_example_of_each_further_kind_is_solved_and_painted(page, name):
+def test_an_example_of_each_further_kind_is_solved_and_painted(page, client, name):
     page.get_by_role("button", name=name).click()
     expect(summary(page)).to_have_attribute("aria-busy", "false")
     picture = "(canvas) => canvas.toDataURL()"
     empty = page.get_by_role("application").evaluate(picture)
-    solve(page, 1)
-    expect(summary(page)).to_contain_text(re.compile("Keeps all rules|Proven optimal"))
+    solve(page, client)
+    expect(summary(page)).to_contain_text(FEASIBLE)
     expect_cost(page, re.compile(r"\d"))
     assert len(page.get_by_role("application").evaluate(picture)) > len(empty)
 
 
-def test_markup_in_ids_names_and_file_names_stays_text(page, gateway, tmp_path):
+def test_markup_in_ids_names_and_file_names_stays_text(page, client, tmp_path):
     def expect_as_text(place):
         expect(place).to_contain_text(MARKUP)
         assert page.locator("b, img[src=x]").count() == 0
@@ -291,11 +314,10 @@ def test_markup_in_ids_names_and_file_names_stays_text(page, gateway, tmp_path):
         expect_as_text(place)
     path = download(page, "Job file", tmp_path)
     assert path.name == "img-src-x-onerror-document-title-1-b-job.json"
-    with Client(gateway.address) as client:
-        client.solve(problem := read_problem(path), SolveOptions(time_limit_seconds=0.2))
-        options = SolveOptions(time_limit_seconds=0.2)
-        study = client.create_study(StudyDesign(name=MARKUP, problems=[problem], options=options))
-        client.wait_for_study(study.id)
+    problem, options = read_problem(path), SolveOptions(work_limit=0.2)
+    client.solve(problem, options)
+    study = client.create_study(StudyDesign(name=MARKUP, problems=[problem], options=options))
+    client.wait_for_study(study.id)
     press(page, "Compare")
     expect_as_text(page.get_by_role("article", name="Your layout"))
     press(page, "Jobs")

@@ -149,10 +149,10 @@ function commandFor({ key, ctrlKey, metaKey, shiftKey, altKey, target }) {
 
 /** @param {KeyboardEvent} event */
 export function onKey(event) {
-  const isTaken = "input:not([type=checkbox]), select, dialog, [popover]";
+  const isTaken = "input:not([type=checkbox]), select, dialog";
   if (state.tab !== "plan" || (event.target instanceof Element && event.target.closest(isTaken)))
     return;
-  const command = document.querySelector(":popover-open") ? undefined : commandFor(event);
+  const command = document.querySelector(".menu:popover-open") ? undefined : commandFor(event);
   if (!command) return;
   event.preventDefault();
   command();
