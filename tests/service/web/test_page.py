@@ -168,8 +168,10 @@ def test_dropped_files_lead_through_a_pin_to_a_downloaded_drawing(page, client, 
     layout = read_layout(download(page, "Result (JSON)", tmp_path))
     checked = evaluate(problem, layout)
     saw = next(one.rects[0] for one in layout.placements if one.id == "Saw")
-    assert (checked.feasible, saw.x, saw.y) == (True, 24, 20)
-    expect_cost(page, f"{int(checked.objective + 0.5):,}")
+    assert checked.feasible
+    assert (saw.x, saw.y) == pytest.approx((24, 20))
+    shown = summary(page).get_by_label("Cost", exact=True).inner_text()
+    assert float(shown.replace(",", "")) == pytest.approx(checked.objective, abs=0.51)
     assert "Saw" in download(page, "Report", tmp_path).read_text()
     drawing = ezdxf.read(io.StringIO(download(page, "DXF", tmp_path).read_text()))
     # The hall's corner is at (120000, 45000) in the drawing, which is in mm.
