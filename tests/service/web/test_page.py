@@ -20,6 +20,12 @@ from tests.service.gateways import run_command
 
 PATIENCE_MS = 240_000  # A kernel may have to be compiled first.
 FEASIBLE = re.compile("Keeps all rules|Proven optimal")
+COUNT_ITEM_PIXELS = """(canvas) => {
+    const copy = new OffscreenCanvas(canvas.width, canvas.height).getContext("2d");
+    copy.drawImage(canvas, 0, 0);
+    const { data } = copy.getImageData(0, 0, canvas.width, canvas.height);
+    return new Uint32Array(data.buffer).filter((pixel) => pixel === 0xfff9ecd9).length;
+}"""
 MARKUP = '<img src=x onerror="document.title=1"><b>'
 # The centres are (3, 3) and (15, 3), so the cost is 10 × 12.
 PAIR = {
@@ -293,12 +299,11 @@ def test_a_listed_job_opens_with_its_alternatives(page, client):
 def test_an_example_of_each_further_kind_is_solved_and_painted(page, client, name):
     page.get_by_role("button", name=name).click()
     expect(summary(page)).to_have_attribute("aria-busy", "false")
-    picture = "(canvas) => canvas.toDataURL()"
-    empty = page.get_by_role("application").evaluate(picture)
+    assert page.get_by_role("application").evaluate(COUNT_ITEM_PIXELS) < 100
     solve(page, client)
     expect(summary(page)).to_contain_text(FEASIBLE)
     expect_cost(page, re.compile(r"\d"))
-    assert len(page.get_by_role("application").evaluate(picture)) > len(empty)
+    assert page.get_by_role("application").evaluate(COUNT_ITEM_PIXELS) > 1000
 
 
 def test_markup_in_ids_names_and_file_names_stays_text(page, client, tmp_path):
@@ -352,7 +357,9 @@ def test_the_page_says_what_is_wrong_and_recovers(page):
     page.keyboard.press("p")
     press(page, "Obstacle")
     drag(page, (11, 1), (15, 5))
-    expect(page.get_by_role("alert")).to_contain_text(re.compile("not valid.*obstacle 1"))
+    expect(page.get_by_label("Broken rules")).to_contain_text('"B" overlaps obstacle 1')
+    enter(page, "Width", 0)
+    expect(page.get_by_role("alert")).to_contain_text(re.compile("not valid.*bstacle 1.*width"))
     expect(page.get_by_role("button", name="Solve the rest")).to_be_disabled()
 
 
