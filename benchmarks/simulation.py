@@ -17,6 +17,7 @@ from benchmarks import service
 from floorwright.v1 import GeneticOptions, Layout, Problem, SolveOptions
 from floorwright_service.evaluation import evaluate
 from floorwright_workers.core.budget import Budget
+from floorwright_workers.core.solution_pool import SolutionPool
 from floorwright_workers.kinds.simulated.encoding import (
     from_layout,
     roads_of,
@@ -25,6 +26,7 @@ from floorwright_workers.kinds.simulated.encoding import (
 )
 from floorwright_workers.kinds.simulated.heuristic.starts import of_least_distance
 from floorwright_workers.kinds.simulated.instance import Instance
+from floorwright_workers.kinds.simulated.search import search
 from floorwright_workers.simulation.simulator import Simulator, half_width
 from floorwright_workers.simulation.workload import REPORTING
 
@@ -36,13 +38,40 @@ def main() -> None:
     parser.add_argument("problem", type=Path)
     parser.add_argument("--seconds", type=float, default=5)
     parser.add_argument("--seeds", type=int, default=10)
+    parser.add_argument(
+        "--gain", type=float, metavar="WORK", help="only compare `search` with least distance"
+    )
     arguments = parser.parse_args()
     problem = floorwright.read_problem(arguments.problem)
+    if arguments.gain:
+        _gain(problem, arguments.gain, range(1, arguments.seeds + 1))
+        return
     _against_simpy(problem)
     with service.client() as client:
         _scaling(client, problem)
         if arguments.seeds:
             _quality(client, problem, arguments.seconds, range(1, arguments.seeds + 1))
+
+
+def _gain(problem: Problem, work: float, seeds: range) -> None:
+    """Pairs the replications of the two layouts, with a seed that no search has used."""
+    instance, numbers = Instance(problem), range(_REFERENCE_REPLICATIONS)
+    for seed in seeds:
+        pool = SolutionPool(problem)
+        pool.options = SolveOptions(seed=seed)
+        search(instance, Budget(work, counts_work=True), seed, pool)
+        shortest = of_least_distance(instance, 0, Budget(work, counts_work=True), seed)[0]
+        before, after = (
+            instance.simulator.replicate(
+                roads_of(instance, encoding), _REFERENCE_SEED + seed, REPORTING, numbers
+            )[:, 0]
+            for encoding in (shortest, from_layout(instance, pool.state.elite[0].layout))
+        )
+        gain = before - after
+        print(
+            f"seed {seed}: least distance {before.mean():.1f}, search {after.mean():.1f},", end=" "
+        )
+        print(f"gain {gain.mean():.1f} ± {half_width(gain):.1f}", flush=True)
 
 
 def _against_simpy(problem: Problem) -> None:

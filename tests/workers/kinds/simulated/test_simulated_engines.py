@@ -5,8 +5,10 @@ import pytest
 
 from floorwright.v1 import GeneticOptions, Report
 from floorwright_service.evaluation import evaluate
+from floorwright_workers.core.budget import Budget
 from floorwright_workers.kinds.simulated import ga
 from floorwright_workers.kinds.simulated.encoding import Encoding, to_layout
+from floorwright_workers.kinds.simulated.heuristic.starts import of_least_distance
 from floorwright_workers.kinds.simulated.instance import Instance
 from tests.problems import assigned, example, product, random_simulated, simulated
 from tests.workers.engines import solve
@@ -96,3 +98,13 @@ def test_only_a_population_that_is_too_alike_gets_reversed_members():
     rng = np.random.default_rng(0)
     assert ga.offspring(mixed, 2, options, rng) == []
     assert [one.tolist() for one in ga.offspring(alike, 2, options, rng)] == [[3, 2, 1, 0]]
+
+
+@pytest.mark.slow
+def test_in_a_congested_shop_search_beats_the_layout_of_least_distance():
+    problem = example("shop-12-congested")
+    instance = Instance(problem)
+    shortest = of_least_distance(instance, 0, Budget(1, counts_work=True), 0)[0]
+    layouts = solve(problem, "search", 2).incumbent.layout, to_layout(instance, shortest)
+    found, least = (evaluate(problem, layout, seed=99).objective for layout in layouts)
+    assert found < 0.97 * least
