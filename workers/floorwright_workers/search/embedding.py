@@ -18,19 +18,30 @@ _LIGHTEST = 0.02  # A flow counts as at least this share of the heaviest.
 _UNCONNECTED = 0.6  # Items without a path are this share of the longest path apart.
 _JITTER = 0.1  # This noise separates items that pivot MDS puts on one spot.
 _MEAN_DISTANCE = 1.8  # Two points of a standard normal sample are about this far apart.
-_WORK, _PAIR_WORK, _PAIR_ROUND_WORK = 1e-3, 2e-7, 6e-9
+# On a crowded floor a heavy flow is hardly shorter than a light one, as the items are in the way.
+_CROWDED_POWER = (0.0, 0.4)
+_ANGLES, _ITEMS_ACROSS_A_STRIP = 24, 2
+_WORK, _PAIR_WORK, _PAIR_ROUND_WORK, _LINK_WORK = 1e-3, 2e-7, 6e-9, 3e-7
 
 
 def embedded(
-    count: int, ends: tuple[Ints, ...], weight: Floats, rng: np.random.Generator, budget: Budget
+    count: int,
+    ends: tuple[Ints, ...],
+    weight: Floats,
+    rng: np.random.Generator,
+    budget: Budget,
+    power: float = 1.0,
 ) -> Floats:
-    """Returns x and y for each item, with mean 0 and standard deviation 1. Each call differs."""
+    """Returns x and y for each item, with mean 0 and standard deviation 1. Each call differs.
+
+    A flow's length falls with this `power` of its weight.
+    """
     pairs, link = np.unique(ends[0] * count + ends[1], return_inverse=True)
     flow = np.bincount(link, weight, len(pairs))
     pairs, flow = pairs[flow != 0], flow[flow != 0]
     if count < 4 or not len(flow):
         return rng.normal(size=(count, 2))
-    lengths = rng.uniform(*_NOISE, len(flow)) / np.maximum(flow / flow.max(), _LIGHTEST)
+    lengths = rng.uniform(*_NOISE, len(flow)) / np.maximum(flow / flow.max(), _LIGHTEST) ** power
     pivots = rng.permutation(count)[:_MOST_PIVOTS]
     apart = _path_lengths(count, np.divmod(pairs, count), lengths, pivots).T
     apart[np.isinf(apart)] = _UNCONNECTED * max(1.0, apart[np.isfinite(apart)].max())
@@ -65,6 +76,44 @@ def _path_lengths(count: int, ends: tuple[Ints, Ints], lengths: Floats, sources:
     for through in range(count):
         np.minimum(apart, apart[:, through, None] + apart[through], out=apart)
     return apart[sources]
+
+
+def spread_evenly(
+    area: Floats,
+    ends: tuple[Ints, ...],
+    weight: Floats,
+    size: Floats,
+    rng: np.random.Generator,
+    budget: Budget,
+) -> Floats:
+    """Returns points in a rectangle of this size, such that items of these areas cover it evenly.
+
+    An embedding is turned to the angle at which the flows are shortest, and mirrored at random.
+    """
+    spots = embedded(len(area), ends, weight, rng, budget, rng.uniform(*_CROWDED_POWER))
+    angles = (np.arange(_ANGLES) + rng.random()) * np.pi / _ANGLES
+    turns = [np.array([[np.cos(at), np.sin(at)], [-np.sin(at), np.cos(at)]]) for at in angles]
+    trials = [_in_strips(spots @ turn, area, size) for turn in turns]
+    best = min(trials, key=lambda at: weight @ np.abs(at[ends[0]] - at[ends[1]]).sum(axis=1))
+    budget.charge(_WORK + _ANGLES * _LINK_WORK * (len(area) + len(weight)))
+    return np.where(rng.integers(2, size=2), best, size - best)
+
+
+def _in_strips(spots: Floats, area: Floats, size: Floats) -> Floats:
+    """Fills upright strips from left to right, and each of them from the bottom up."""
+    result, order = np.zeros_like(spots), np.argsort(spots[:, 0])
+    result[order, 0] = _shares(area[order])
+    strips = np.sqrt(len(area) * size[0] / size[1]) / _ITEMS_ACROSS_A_STRIP
+    strip = (result[:, 0] * max(1, round(strips))).astype(np.int64)
+    for number in np.unique(strip):
+        members = np.flatnonzero(strip == number)
+        members = members[np.argsort(spots[members, 1])]
+        result[members, 1] = _shares(area[members])
+    return result * size
+
+
+def _shares(area: Floats) -> Floats:
+    return np.asarray((np.cumsum(area) - area / 2) / area.sum())
 
 
 def _standard(spots: Floats) -> Floats:

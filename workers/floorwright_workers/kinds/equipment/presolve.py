@@ -7,10 +7,11 @@ from floorwright_workers.branching import packing
 from floorwright_workers.core.budget import Budget
 from floorwright_workers.core.solution_pool import SolutionPool
 from floorwright_workers.kinds.equipment.bounds import costs, root_bound, trivial_infeasibility
-from floorwright_workers.kinds.equipment.heuristic.annealer import Annealer
+from floorwright_workers.kinds.equipment.heuristic.contact_annealer import ContactAnnealer
 from floorwright_workers.kinds.equipment.heuristic.context import SearchContext
 from floorwright_workers.kinds.equipment.instance import Instance, prepare
 from floorwright_workers.kinds.equipment.model.restriction import Restriction
+from floorwright_workers.kinds.equipment.moves import contact_annealing
 from floorwright_workers.kinds.equipment.moves.ejection import force_in, new_ejections
 from floorwright_workers.kinds.equipment.moves.penalty_annealing import sweep
 from floorwright_workers.kinds.equipment.moves.ruin_recreate import MOVES, anneal
@@ -27,7 +28,7 @@ def initialise(instance: Instance, start: Layout | None, pool: SolutionPool) -> 
             context.add(context.current)
 
 
-def _annealer() -> Annealer:
+def _annealer() -> ContactAnnealer:
     """Returns an annealer for a tiny problem, whose calls compile or load the kernels."""
     units = [EquipmentLayout.Unit(id=name, width=1, height=2) for name in "ab"]
     problem = Problem(
@@ -35,7 +36,7 @@ def _annealer() -> Annealer:
         flows=[Flow(source="a", target="b", amount=1)],
         equipment_layout=EquipmentLayout(units=units),
     )
-    return Annealer(prepare(problem), 0, SolutionPool(problem))
+    return ContactAnnealer(prepare(problem), 0, SolutionPool(problem))
 
 
 def _warm_ruin_recreate() -> None:
@@ -60,10 +61,15 @@ def _warm_penalty_annealing() -> None:
     sweep(_annealer().penalty_state, 0.0, 0.0, 1.0, 0)
 
 
+def _warm_contact_annealing() -> None:
+    contact_annealing.anneal(_annealer().contact_state, 0.0, 0.0, 0.0, 0)
+
+
 WARM_UPS = (
     _warm_ruin_recreate,
     _warm_construction,
     _warm_penalty_annealing,
+    _warm_contact_annealing,
     _warm_ejection,
     packing.warm_up,
 )

@@ -38,9 +38,9 @@ class Annealer(SearchContext):
         self._statistics = np.ones((ruin_recreate.MOVES, 3))
         half, weights = self.arrays.shapes.half[: 4 * instance.units : 4], self.arrays.links.weight
         self._size = float(half.sum(axis=1).mean())
-        self._fill = float(4 * half.prod(axis=1).sum() / max(free_area(instance), _TINY))
+        self.fill = float(4 * half.prod(axis=1).sum() / max(free_area(instance), _TINY))
         self.degree = max(1.0, len(weights) / instance.units)
-        self._is_dense = self.degree > parameters.DENSE_DEGREE
+        self.is_dense = self.degree > parameters.DENSE_DEGREE
         # Temperatures are relative to these two. Moving a unit by its own size changes the cost of
         # one link by about the first, and that of all its links by about the second.
         self._link_scale = self._size * (float(weights.mean()) if len(weights) else 1.0)
@@ -74,23 +74,21 @@ class Annealer(SearchContext):
         """Anneals from random positions, or from a drawing of the flows if they are sparse."""
         count, links = self.instance.bodies, self.arrays.links
         self._scatter(structures, self._rng.random((count, 2)))
-        if self._is_dense:
+        if self.is_dense:
             temperature = parameters.START_TEMPERATURE_DENSE
         elif self._rng.random() >= count / parameters.ALWAYS_EMBEDDED_BODIES:
             temperature = parameters.START_TEMPERATURE_SPARSE
         else:
             ends = np.repeat(np.arange(count), np.diff(links.start)), links.other
             points = embedded(count, ends, self.working.weight, self._rng, budget)
-            shares = 0.5 + parameters.EMBEDDING_SPREAD * math.sqrt(self._fill) * points
+            shares = 0.5 + parameters.EMBEDDING_SPREAD * math.sqrt(self.fill) * points
             self._scatter(structures, np.clip(shares, *parameters.EMBEDDING_RANGE))
             temperature = parameters.START_TEMPERATURE_EMBEDDED * math.sqrt(self.degree)
         self.anneal_in_two_phases(budget.portion(), temperature)
 
     def anneal_in_two_phases(self, budget: Budget, temperature: float) -> None:
         """Runs penalty annealing on `working`, makes it feasible, and ruins and recreates that."""
-        share = (
-            parameters.PENALTY_SHARE_DENSE if self._is_dense else parameters.PENALTY_SHARE_SPARSE
-        )
+        share = parameters.PENALTY_SHARE_DENSE if self.is_dense else parameters.PENALTY_SHARE_SPARSE
         self._anneal_with_penalty(budget.portion(share * budget.amount), temperature)
         if self._restore_feasibility(budget):
             self.ruin_and_recreate(budget.portion(), parameters.RUIN_START_TEMPERATURE)
@@ -135,7 +133,7 @@ class Annealer(SearchContext):
         first_allowed = first_temperature * max(
             parameters.LEAST_FIRST_VIOLATION, parameters.FIRST_VIOLATION / math.sqrt(self.degree)
         )
-        last_allowed = parameters.LAST_VIOLATION * max(parameters.LEAST_EMPTY_SHARE, 1 - self._fill)
+        last_allowed = parameters.LAST_VIOLATION * max(parameters.LEAST_EMPTY_SHARE, 1 - self.fill)
         penalty_weight = self.penalty_state.box[PENALTY_WEIGHT]
         penalty_weight[:] = first_temperature * self._unit_scale / (first_allowed * self._size) ** 2
         self.penalty_state.step_size[:] = self._size
@@ -144,7 +142,7 @@ class Annealer(SearchContext):
         sweeps = max(1, int(work / sweep_work))
         rate = parameters.WEIGHT_ADAPTATION * sweep_work / max(budget.amount, _TINY)
         adaptation = 1 + float(np.clip(rate, *parameters.WEIGHT_ADAPTATION_RANGE))
-        is_full = self._fill >= parameters.FULL_FLOOR
+        is_full = self.fill >= parameters.FULL_FLOOR
         for progress in schedule(budget):
             temperature = between(first_temperature, parameters.PENALTY_END_TEMPERATURE, progress)
             allowed = between(first_allowed, last_allowed, progress)
