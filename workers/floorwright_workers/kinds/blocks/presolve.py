@@ -1,5 +1,7 @@
 """What happens before any block engine runs."""
 
+import numpy as np
+
 from floorwright.v1 import BlockLayout, Floor, Layout, Problem
 from floorwright_workers.branching import flexible
 from floorwright_workers.core.budget import Budget
@@ -8,6 +10,7 @@ from floorwright_workers.kinds.blocks.bounds import root_bound, trivial_infeasib
 from floorwright_workers.kinds.blocks.encoding import NO_BAYS, from_layout, to_layout
 from floorwright_workers.kinds.blocks.heuristic import Annealers, AnnealingParams
 from floorwright_workers.kinds.blocks.instance import Instance, prepare
+from floorwright_workers.kinds.blocks.polish.dissection import Dissection
 from floorwright_workers.kinds.blocks.polish.polisher import Polisher
 from floorwright_workers.kinds.blocks.search import BlockSearch
 
@@ -42,20 +45,30 @@ def _repair(instance: Instance, start: Layout, pool: SolutionPool) -> None:
         BlockSearch(instance, 0, pool).repair(start)
 
 
-def _tiny_annealers() -> Annealers:
+def _tiny_instance() -> Instance:
     departments = [BlockLayout.Department(id=name, area=1) for name in "ab"]
     floor, blocks = Floor(width=2, height=2), BlockLayout(departments=departments)
-    return Annealers(prepare(Problem(floor=floor, block_layout=blocks)), 0)
+    return prepare(Problem(floor=floor, block_layout=blocks))
 
 
 def _warm_up_tree_annealing() -> None:
-    annealers = _tiny_annealers()
+    annealers = Annealers(_tiny_instance(), 0)
     annealers.anneal_tree(annealers.random_start(Budget(0)), NO_BAYS, 1.0, _REPAIR, Budget(0))
 
 
 def _warm_up_penalty_annealing() -> None:
-    annealers = _tiny_annealers()
+    annealers = Annealers(_tiny_instance(), 0)
     annealers.anneal_boxes(annealers.random_start(Budget(0)), 1.0, _REPAIR, Budget(0))
 
 
-WARM_UPS = (_warm_up_tree_annealing, _warm_up_penalty_annealing, flexible.warm_up)
+def _warm_up_dissection() -> None:
+    instance = _tiny_instance()
+    Dissection(instance).near(np.zeros((instance.movable, 2)), Budget(1.0, counts_work=True))
+
+
+WARM_UPS = (
+    _warm_up_tree_annealing,
+    _warm_up_penalty_annealing,
+    _warm_up_dissection,
+    flexible.warm_up,
+)

@@ -6,7 +6,10 @@ hard to foresee which parameters suit a problem, so those that have done best ar
 """
 
 import math
+from itertools import product
 from typing import NamedTuple
+
+import numpy as np
 
 from floorwright.v1 import Layout
 from floorwright_workers.core.budget import Budget
@@ -14,8 +17,9 @@ from floorwright_workers.core.pacing import between
 from floorwright_workers.core.solution_pool import SolutionPool
 from floorwright_workers.jit.compiled import Floats
 from floorwright_workers.kinds.blocks.encoding import NO_BAYS, Encoding, from_layout
-from floorwright_workers.kinds.blocks.heuristic import Annealers, AnnealingParams
-from floorwright_workers.kinds.blocks.instance import Instance
+from floorwright_workers.kinds.blocks.heuristic import Annealers, AnnealingParams, are_cells
+from floorwright_workers.kinds.blocks.instance import Instance, centres
+from floorwright_workers.kinds.blocks.polish.dissection import Dissection
 from floorwright_workers.kinds.blocks.polish.polisher import Polisher
 from floorwright_workers.kinds.blocks.polish.shape_lp import MOST_BOXES_IN_A_QUICK_LP
 from floorwright_workers.search.multi_start import FIRST_EPISODE_WITH_RULES, Candidate, MultiStart
@@ -36,7 +40,19 @@ _MOST_SPARE_FOR_INFEASIBLE_TREES = 0.5
 # they differ more, as some find no layout at all.
 _BIAS, _BIAS_WITH_RULES = 2, 4
 
+# Between obstacles on a nearly full floor, a tree is annealed at a mild penalty and then dissected.
+_DISSECTED = AnnealingParams(0.0)
+_MOST_SPARE_TO_DISSECT, _MOST_SPARE_ONLY_TO_DISSECT = 0.1, 0.002
+_MILD_TEMPERATURE, _MILD_PENALTY = (0.3, 0.12), (1.5, 6.0)  # Each pair goes from first to last.
+_TRIAL_TEMPERATURE, _TRIAL_PENALTY, _TRIAL_SHARE = (0.3, 0.14), (1.0, 3.0), 0.1  # of a mirror image
+_STRICT_TEMPERATURE, _STRICT_PENALTY = (0.4, 0.05), (300.0, 300.0)  # after the dissection
+_MILD_SHARE, _DISSECTION_SHARE, _STRICT_SHARE = 0.45, 0.15, 0.2  # of the episode
+_LEAST_DISSECTION_WORK, _LONG_DISSECTION = 1e-3, 4  # for each department; and a factor
+_WORTH_A_DISSECTION = 1.08  # No tree is dissected that costs this multiple of the best so far.
+
+_MOST_PLACED_AT_RANDOM = 80  # More departments start from an embedding of the flow graph.
 _RESTART_TEMPERATURE = 0.9
+_EMBEDDED_TEMPERATURE = (0.15, 0.4)  # With sparse flows, more heat would undo an embedding.
 _REHEAT_TEMPERATURE = (0.12, 0.5)  # Each reheat draws its temperature from this range.
 # A reheat anneals free boxes with these odds. A tree with dummies is best reheated as it is, but a
 # layout that has none would lose its gaps if it were made a tree.
@@ -81,6 +97,14 @@ class BlockSearch(MultiStart[_State]):
         )
         if self._uses_free_boxes:
             choices.insert(0 if is_restricted else 1, _FREE_BOXES)
+        self._least_penalised_cost = math.inf
+        is_plain = not (instance.needs_bays or instance.site.has_rules)
+        if is_plain and is_restricted and instance.spare < _MOST_SPARE_TO_DISSECT:
+            self._dissection = Dissection(instance)
+            choices = [
+                _DISSECTED,
+                *(choices if instance.spare > _MOST_SPARE_ONLY_TO_DISSECT else ()),
+            ]
         self._best_cost = dict.fromkeys(choices, math.inf)
         # The first episode is too short to judge by, so with rules its parameters get another.
         self._untried = choices + choices[:1] * instance.site.has_rules
@@ -88,15 +112,19 @@ class BlockSearch(MultiStart[_State]):
     def restart(self, episode: Budget, whole: Budget) -> Candidate[_State] | None:
         params = self._untried.pop(0) if self._untried else self._draw_params()
         axis = int(self.rng.integers(2)) if self._instance.needs_bays else NO_BAYS
-        boxes = self._annealers.random_start(whole)
-        start = _State(boxes, boxes, axis)
-        candidate = self._anneal(params, start, _RESTART_TEMPERATURE, episode, whole)
+        is_embedded = self._instance.movable > _MOST_PLACED_AT_RANDOM or params == _DISSECTED
+        boxes, temperature = self._annealers.random_start(whole, is_embedded), _RESTART_TEMPERATURE
+        if params == _DISSECTED:
+            boxes, temperature = self._best_mirror_image(boxes, episode), _MILD_TEMPERATURE[0]
+        elif is_embedded and params.uses_tree and not self._annealers.is_dense:
+            temperature = between(*_EMBEDDED_TEMPERATURE, self.rng.random())
+        candidate = self._anneal(params, _State(boxes, boxes, axis), temperature, episode, whole)
         if candidate and not candidate.violation:
             self._best_cost[params] = min(self._best_cost[params], candidate.cost)
         return candidate
 
     def reheat(self, start: _State, episode: Budget, whole: Budget) -> Candidate[_State] | None:
-        has_dummies = len(start.cells) > len(start.boxes)
+        has_dummies = are_cells(start.cells) and self._annealers.dummies
         odds = _FREE_BOX_ODDS_WITH_DUMMIES if has_dummies else _FREE_BOX_ODDS
         is_free = self._uses_free_boxes and self.rng.random() < odds
         params = _FREE_BOXES if is_free else self._draw_params()
@@ -110,6 +138,8 @@ class BlockSearch(MultiStart[_State]):
     def _draw_params(self) -> AnnealingParams:
         ranked = sorted(self._best_cost, key=self._best_cost.__getitem__)
         bias = _BIAS_WITH_RULES if self._instance.site.has_rules else _BIAS
+        if ranked[0] != _DISSECTED and self._best_cost.get(_DISSECTED) == math.inf:
+            ranked.sort(key=lambda params: params != _DISSECTED)  # Its layouts are rare but good.
         return ranked[int(len(ranked) * self.rng.random() ** bias)]
 
     def _anneal(
@@ -120,6 +150,8 @@ class BlockSearch(MultiStart[_State]):
         episode: Budget,
         whole: Budget,
     ) -> Candidate[_State] | None:
+        if params == _DISSECTED:
+            return self._dissect(start, temperature, episode, whole)
         if not params.uses_tree:
             rough = self._annealers.anneal_boxes(start.boxes, temperature, params, episode)
             work = _REPAIR_SHARE * episode.amount + _LEAST_REPAIR_WORK
@@ -133,6 +165,54 @@ class BlockSearch(MultiStart[_State]):
                 state = _State(best.state, cells, axis)
                 candidates.append(Candidate(best.violation, best.cost, state))
         return min(candidates, default=None)
+
+    def _best_mirror_image(self, start: Encoding, episode: Budget) -> Floats:
+        """An embedding knows nothing of the obstacles, so each way to lay it down gets a trial."""
+        trials, floor = [], np.append(self._instance.floor, [0.0, 0.0])
+        for across, along in product((False, True), repeat=2):
+            image = np.where([across, along, False, False], floor - start, start)
+            trial = episode.portion(_TRIAL_SHARE * episode.amount)
+            trials.append(
+                self._annealers.anneal_at_set_penalty(
+                    image, _TRIAL_TEMPERATURE, _TRIAL_PENALTY, trial
+                )
+            )
+        return min(trials, key=lambda trial: trial[1])[0]
+
+    def _dissect(
+        self, start: _State, temperature: float, episode: Budget, whole: Budget
+    ) -> Candidate[_State]:
+        """Returns the tree even if no layout comes of it. It then ranks after all layouts."""
+        annealers, instance = self._annealers, self._instance
+        mild = episode.portion(_MILD_SHARE * episode.amount)
+        cooling = temperature, _MILD_TEMPERATURE[1]
+        cells, cost = annealers.anneal_at_set_penalty(start.cells, cooling, _MILD_PENALTY, mild)
+        rough = annealers.boxes_in(cells)
+        self._least_penalised_cost = min(self._least_penalised_cost, cost)
+        best = self._polisher.polish(rough, NO_BAYS, whole)
+        is_promising = cost < _WORTH_A_DISSECTION * self._least_penalised_cost
+        if not best and is_promising and instance.spare > _MOST_SPARE_ONLY_TO_DISSECT:
+            params, state = _WITH_SPARE_FLOOR[1], _State(rough, cells, NO_BAYS)
+            rest = whole.portion(_MILD_SHARE * episode.amount)
+            if found := self._anneal(params, state, _MILD_TEMPERATURE[1], rest, whole):
+                return found
+        if not best and is_promising:
+            # Most dissections that succeed are quick. Only the best tree so far gets a long one.
+            work = _DISSECTION_SHARE * episode.amount + _LEAST_DISSECTION_WORK * instance.movable
+            work *= _LONG_DISSECTION if cost == self._least_penalised_cost else 1
+            exact = self._dissection.near(centres(rough[: instance.movable]), whole.portion(work))
+            if exact is not None:
+                strict = whole.portion(_STRICT_SHARE * episode.amount)
+                cells, _ = annealers.anneal_at_set_penalty(
+                    np.column_stack([exact, exact[:, 2:].prod(axis=1)]),
+                    _STRICT_TEMPERATURE,
+                    _STRICT_PENALTY,
+                    strict,
+                )
+                best = self._polisher.polish(annealers.boxes_in(cells), NO_BAYS, whole)
+        if best:
+            return Candidate(0.0, best.cost, _State(best.state, cells, NO_BAYS))
+        return Candidate(math.inf, cost, _State(rough, cells, NO_BAYS))
 
     def _remove_overlaps(
         self, rough: Encoding, repair: Budget, whole: Budget

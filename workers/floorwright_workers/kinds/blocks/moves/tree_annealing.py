@@ -1,11 +1,13 @@
 """Simulated annealing over slicing trees, as in Wong and Liu (1986) and Tam (1992).
 
-A move lays out again only the subtree that it changes. A cell that is too narrow, that does not
-hold its fixed box, or that breaks a rule of the site, is allowed at a penalty, whose weight adapts.
+A move lays out again only the subtree that it changes. A cell that is too narrow, that loses
+too much to an obstacle, that does not hold its fixed box, or that breaks a rule of the site, is
+allowed at a penalty, whose weight adapts.
 
 The moves are inlined, because a call would copy the whole state.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +21,7 @@ from floorwright_workers.kinds.blocks.moves.cell_rules import (
     try_cells,
 )
 from floorwright_workers.kinds.blocks.moves.cells import Cells, end_move, move, trial_cost
+from floorwright_workers.kinds.blocks.moves.obstacles import Obstacles, free_share, meet, trim
 from floorwright_workers.kinds.blocks.moves.slicing_tree import (
     AXIS,
     HIGH,
@@ -52,17 +55,24 @@ _SIMILAR_RANKS, _DEPARTMENTS_A_RANK = 3, 6
 _NEAR_ODDS = 0.8  # The second node of a move is near the first with these odds.
 # A near node is found by climbing up to so many levels, and descending each with these odds.
 _MOST_LEVELS_UP, _DESCENT_ODDS = 4, 0.8
+# A swap along a flow follows a second one with these odds. Either end then climbs with these.
+_SECOND_FLOW_ODDS, _CLIMB_ODDS = 0.4, 0.3
 _ANY_LEAF_ODDS = 0.5  # With these odds, movable departments take part in a transfer of floor.
 _TRANSFER_EXCESS = 1.2  # As it exceeds one, some transfers take all of a leaf's empty floor.
+_OBSTACLE_FACTOR = 2.0  # Area that is lost to an obstacle is harder to regain than a margin.
 _NODES_A_RULE = 2  # Measuring a rule takes as long as laying out so many nodes.
 _LEAST_COST_AFTER_A_MOVE = 0.9  # Hardly any move lowers the cost below this share.
 
 
 class AnnealingState(NamedTuple):
     movable: int
+    flow_odds: float  # that a swap or a regraft follows a flow
+    # A move that changes a subtree of more than this area is tried the less often the larger it is.
+    usual_area: float
     min_side: Floats  # [movable department], with its margins
     area: Floats  # [movable department], without them
-    fixed_boxes: Floats  # with their margins
+    obstacles: Obstacles
+    fixed_boxes: Floats  # those that have a leaf, with their margins
     fixed_centres: Floats
     holds_floor: Flags  # [leaf], whether its cell may take empty floor
     min_area: Floats  # [leaf]
@@ -72,7 +82,7 @@ class AnnealingState(NamedTuple):
     violation: Floats  # [leaf]
     trial_violation: Floats  # [leaf], after the move
     totals: Floats  # as in `adaptive_penalty`
-    best_box: Floats  # [leaf]
+    best_box: Floats  # [leaf], its cell and then its area in the tree
     rules: CellRules
     rng: Rng
 
@@ -99,7 +109,9 @@ def anneal(
             for rule in range(len(rules.missing)):
                 rules.missing[rule] = 0.0
         else:
-            top = _propose(tree, state)
+            top = _propose(tree, cells, state)
+            if top >= 0 and tree.area[top] * uniform(state.rng) > state.usual_area:
+                top = -1
             ceiling = totals[COST] + totals[PENALTY_WEIGHT] * totals[VIOLATION]
             ceiling += metropolis_threshold(state.rng, temperature)
         adapt_penalty_weight(totals, turn, allowed, adaptation)
@@ -145,17 +157,24 @@ def _begin(tree: SlicingTree, state: AnnealingState, node: int) -> int:
 @inline
 def _lay_out(tree: SlicingTree, cells: Cells, state: AnnealingState, top: int) -> tuple[int, float]:
     """Lays out the subtree, and returns the number of its nodes and the change in violation."""
-    box, visited, link = state.trial_box, state.visited, tree.link
+    box, visited, link, obstacles = state.trial_box, state.visited, tree.link, state.obstacles
     for column in range(4):
         box[top, column] = box[len(link) - 1, column]
     visited[0], count, index, change = top, 1, 0, 0.0
     while index < count:
         node = np.uint64(visited[index])
         index += 1
+        met = 0
+        if len(obstacles.edges):
+            met = meet(obstacles, box, node, len(link) - 1 if index == 1 else link[node, PARENT])
+            if met and node < state.movable:
+                trim(obstacles.part, met, box, node)
         x, y, width, height = box[node, 0], box[node, 1], box[node, 2], box[node, 3]
         if node >= tree.leaves:
             low, high = np.uint64(link[node, LOW]), np.uint64(link[node, HIGH])
             share = tree.area[low] / (tree.area[node] + TINY_AREA)
+            if met:
+                share = free_share(obstacles.part, met, box, node, link[node, AXIS], share)
             upright = link[node, AXIS] == 0
             step_x, step_y = width * share * upright, height * share * (not upright)
             box[low, 0], box[low, 1] = x, y
@@ -169,9 +188,10 @@ def _lay_out(tree: SlicingTree, cells: Cells, state: AnnealingState, top: int) -
         if at < 0:
             violation = max(0.0, state.min_side[node] - min(width, height))
             gap = 2 * state.rules.margin
-            if gap > 0:
+            if gap > 0 or met:
                 lacking = state.area[node] - max(0.0, width - gap) * max(0.0, height - gap)
-                violation += max(0.0, lacking) / max(width, height)
+                factor = _OBSTACLE_FACTOR if met else 1.0
+                violation += max(0.0, lacking) / math.sqrt(state.area[node]) * factor
         elif at < len(state.fixed_boxes):
             violation = _protrusion(x, width, state.fixed_boxes[at, 0], state.fixed_boxes[at, 2])
             violation += _protrusion(y, height, state.fixed_boxes[at, 1], state.fixed_boxes[at, 3])
@@ -201,14 +221,17 @@ def _commit(tree: SlicingTree, state: AnnealingState, count: int) -> None:
         for row in range(tree.leaves):
             for column in range(4):
                 state.best_box[row, column] = tree.box[row, column]
+            state.best_box[row, 4] = tree.area[row]
 
 
 @inline
-def _propose(tree: SlicingTree, state: AnnealingState) -> int:
+def _propose(tree: SlicingTree, cells: Cells, state: AnnealingState) -> int:
     """Makes a random move. Returns the top of what changed, or -1 if the move is impossible."""
     rng, nodes, draw = state.rng, len(tree.link) - 1, uniform(state.rng)
     one, other = randint(rng, tree.leaves), randint(rng, tree.leaves)
-    if draw < _SWAP_SIMILAR:
+    if draw < _REGRAFT and uniform(rng) < state.flow_odds:
+        one, other = _along_a_flow(tree, cells, state, draw < _SWAP_SUBTREES)
+    elif draw < _SWAP_SIMILAR:
         rank = randint(rng, state.movable)
         similar = (
             rank
@@ -226,6 +249,25 @@ def _propose(tree: SlicingTree, state: AnnealingState) -> int:
     if draw < _TURN or tree.leaves < state.movable + 2:
         return _turn(tree, state, one if one >= tree.leaves else tree.link[one, PARENT])
     return _transfer_area(tree, state)
+
+
+@inline
+def _along_a_flow(
+    tree: SlicingTree, cells: Cells, state: AnnealingState, is_swap: bool
+) -> tuple[int, int]:
+    """Draws two nodes that lie near each other on the floor, though perhaps not in the tree."""
+    rng = state.rng
+    one = other = randint(rng, state.movable)
+    for _ in range(1 + (is_swap and uniform(rng) < _SECOND_FLOW_ODDS)):
+        first, end = np.int64(cells.link_start[other]), np.int64(cells.link_start[other + 1])
+        if end > first:
+            partner = np.int64(cells.link_other[first + randint(rng, end - first)])
+            other = partner if partner < tree.leaves else other
+    while uniform(rng) < _CLIMB_ODDS and one != root(tree):
+        one = tree.link[one, PARENT]
+    while uniform(rng) < _CLIMB_ODDS and other != root(tree):
+        other = tree.link[other, PARENT]
+    return one, other
 
 
 @inline
