@@ -75,7 +75,7 @@ def _path_lengths(count: int, ends: tuple[Ints, Ints], lengths: Floats, sources:
     np.fill_diagonal(apart, 0.0)
     for through in range(count):
         np.minimum(apart, apart[:, through, None] + apart[through], out=apart)
-    return apart[sources]
+    return np.asarray(apart[sources])
 
 
 def spread_evenly(

@@ -50,6 +50,7 @@ _SNAPSHOTS_AT = (0.7, 0.8, 0.9, 0.97)  # At this progress, infeasible states go 
 _FEWEST_SLICES, _FEWEST_MOVES_A_SLICE = 60, 8  # The temperature falls between slices of moves.
 # With sparse flows, this share of the moves follows one, and most change at most so many leaves.
 _FLOW_ODDS, _USUAL_SUBTREE = 0.5, 16
+_MOST_IN_A_SMALL_TREE = 40  # A small tree without obstacles needs neither.
 
 # The empty floor of a slicing tree, which dummy leaves hold. It is measured as `Instance.spare`.
 _LEAST_SPARE = 2e-3  # Less than this gets no dummies.
@@ -284,10 +285,12 @@ class Annealers:
         # A department that fills its cell is sure to reach whatever the cell does.
         holds_floor = np.ones(leaves, np.bool_)
         holds_floor[instance.must_reach] = instance.site.gap > 0
+        is_hard = instance.movable > _MOST_IN_A_SMALL_TREE or len(self._obstacles) > 0
+        is_local = is_hard and not self.is_dense
         return AnnealingState(
             movable=instance.movable,
-            flow_odds=0.0 if self.is_dense else _FLOW_ODDS,
-            usual_area=math.inf if self.is_dense else _USUAL_SUBTREE * float(instance.area.mean()),
+            flow_odds=_FLOW_ODDS if is_local else 0.0,
+            usual_area=_USUAL_SUBTREE * float(instance.area.mean()) if is_local else math.inf,
             min_side=instance.min_side + instance.site.gap,
             area=instance.area,
             obstacles=new_obstacles(self._obstacles, nodes),

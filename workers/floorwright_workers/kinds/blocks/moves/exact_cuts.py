@@ -53,7 +53,7 @@ def new_cuts(area: Floats, min_side: Floats, positions: Floats, obstacles: Obsta
 def find_cuts(cuts: Cuts, members: Ints, limit: float) -> int:
     """Finds the cheapest cuts that cost less than `limit`, and returns how many, or `ROOM`."""
     box, part, needed = cuts.box, cuts.obstacles.part, 0.0
-    met = meet(cuts.obstacles, box, 0, len(cuts.obstacles.count) - 1)
+    met = meet(cuts.obstacles, box, 0, len(cuts.obstacles.met_count) - 1)
     for column in range(4):
         box[1, column] = box[0, column]
     trim(part, met, box, 1)

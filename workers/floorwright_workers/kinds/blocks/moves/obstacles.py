@@ -17,7 +17,7 @@ _TOUCHING = 1e-9  # A box that reaches no further into an obstacle only touches 
 class Obstacles(NamedTuple):
     edges: Floats  # [obstacle], as left, bottom, right and top. No two overlap.
     met: Indices  # [node], the obstacles that its box meets. The last row lists all of them.
-    count: Indices  # [node], how many those are
+    met_count: Indices  # [node], how many those are
     part: Floats  # [place in a row of `met`], the edges of what lies within the latest box
 
 
@@ -55,7 +55,7 @@ def meet(obstacles: Obstacles, box: Floats, node: int, parent: int) -> int:
     """Lists those of the parent's obstacles that the node's box meets, and returns their number."""
     edges, part, count = obstacles.edges, obstacles.part, 0
     x, y = box[node, 0], box[node, 1]
-    for index in range(obstacles.count[parent]):
+    for index in range(obstacles.met_count[parent]):
         one = obstacles.met[parent, index]
         left, right = max(x, edges[one, 0]), min(x + box[node, 2], edges[one, 2])
         bottom, top = max(y, edges[one, 1]), min(y + box[node, 3], edges[one, 3])
@@ -63,7 +63,7 @@ def meet(obstacles: Obstacles, box: Floats, node: int, parent: int) -> int:
         obstacles.met[node, at] = one
         part[at, 0], part[at, 1], part[at, 2], part[at, 3] = left, bottom, right, top
         count += min(right - left, top - bottom) > _TOUCHING
-    obstacles.count[node] = count
+    obstacles.met_count[node] = count
     return count
 
 

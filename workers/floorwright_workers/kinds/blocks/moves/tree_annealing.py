@@ -166,15 +166,17 @@ def _lay_out(tree: SlicingTree, cells: Cells, state: AnnealingState, top: int) -
         index += 1
         met = 0
         if len(obstacles.edges):
-            met = meet(obstacles, box, node, len(link) - 1 if index == 1 else link[node, PARENT])
+            met = meet(
+                obstacles, box, int(node), len(link) - 1 if index == 1 else link[node, PARENT]
+            )
             if met and node < state.movable:
-                trim(obstacles.part, met, box, node)
+                trim(obstacles.part, met, box, int(node))
         x, y, width, height = box[node, 0], box[node, 1], box[node, 2], box[node, 3]
         if node >= tree.leaves:
             low, high = np.uint64(link[node, LOW]), np.uint64(link[node, HIGH])
             share = tree.area[low] / (tree.area[node] + TINY_AREA)
             if met:
-                share = free_share(obstacles.part, met, box, node, link[node, AXIS], share)
+                share = free_share(obstacles.part, met, box, int(node), link[node, AXIS], share)
             upright = link[node, AXIS] == 0
             step_x, step_y = width * share * upright, height * share * (not upright)
             box[low, 0], box[low, 1] = x, y
@@ -261,8 +263,8 @@ def _along_a_flow(
     for _ in range(1 + (is_swap and uniform(rng) < _SECOND_FLOW_ODDS)):
         first, end = np.int64(cells.link_start[other]), np.int64(cells.link_start[other + 1])
         if end > first:
-            partner = np.int64(cells.link_other[first + randint(rng, end - first)])
-            other = partner if partner < tree.leaves else other
+            partner = np.int64(cells.link_other[first + randint(rng, int(end - first))])
+            other = int(partner) if partner < tree.leaves else other
     while uniform(rng) < _CLIMB_ODDS and one != root(tree):
         one = tree.link[one, PARENT]
     while uniform(rng) < _CLIMB_ODDS and other != root(tree):

@@ -160,5 +160,5 @@ def _positions(edges: Floats, length: float) -> Floats:
     last = float(edges[edges < length - _SIDE_NOISE].max(initial=0.0))
     steps = common_steps(edges[edges <= last].tolist(), last, _GRID_NOISE) if last else None
     if steps and _FEWEST_GRID_STEPS <= steps * length / last <= _MOST_GRID_STEPS:
-        return np.arange(0.0, length, last / steps, np.float64)
+        return np.arange(0.0, length, last / steps, dtype=np.float64)
     return np.union1d(edges, np.linspace(0.0, length, _FEWEST_GRID_STEPS + 1))

@@ -5,6 +5,7 @@ layout shrank, and so an overlap must cost more than that. Penalties here are mu
 pressure, and temperatures are multiples of the pressure times a usual unit's area.
 """
 
+import copy
 import math
 from typing import NamedTuple
 
@@ -197,6 +198,6 @@ class ContactAnnealer(Annealer):
 
     def rough(self) -> Encoding:
         """Returns a copy of `working` with its cost."""
-        rough = Encoding(*(one.copy() for one in as_encoding(self.working)))
+        rough = copy.deepcopy(as_encoding(self.working))
         rough.cost[0] = load(self.arrays, self.working, rough)
         return rough
