@@ -44,7 +44,7 @@ class Attempt:
         self.error = ""  # This says why the attempt was interrupted, if a fault did that.
         self._kind, self._cpus, self._context = job.kind, cpus, context
         self._journal = journal = Journal(job, context.compute_threads)
-        self._checkpointed = journal.latest
+        self._checkpointed, self._event_count = journal.latest, 0
         self._timer: asyncio.TimerHandle | None = None
         self._is_writing = self._has_news = self._is_suspended = self._has_ended = False
         self._pause, self._limit, self._fatal_error = 0.0, Limit.LIMIT_UNSPECIFIED, ""
@@ -86,14 +86,14 @@ class Attempt:
     async def last_update(self) -> Update:
         """The caller stores this after `solve`, and then gives it to `report_end`."""
         journal = self._journal
-        events, error = journal.take_events(), self._fatal_error or journal.contradiction()
+        update, error = self._next_update(), self._fatal_error or journal.contradiction()
         if error:
             self._say(f"the job failed: {error}", logging.ERROR)
         elif self.must_run_again:
             seconds, warnings = self.fanout.seconds_to_resume_from, journal.latest.state.warnings
-            return Update(self.claim, events, seconds, warnings, release=self.error)
+            return update._replace(seconds=seconds, warnings=warnings, release=self.error)
         state, result = await journal.final_result(self._limit, has_failed=bool(error))
-        return Update(self.claim, events, ending=Ending(state, result, error))
+        return update._replace(ending=Ending(state, result, error))
 
     def report_end(self, update: Update, is_stored: bool) -> None:
         reporter = self._context.reporter
@@ -134,7 +134,7 @@ class Attempt:
             return
         self._has_news = False
         latest, stored = self._journal.latest, self._checkpointed
-        update = Update(self.claim, self._journal.take_events())
+        update = self._next_update()
         is_due = latest.seconds >= stored.seconds + _CHECKPOINT_SECONDS
         if is_due or latest.state.warnings != stored.state.warnings:
             update = update._replace(seconds=latest.seconds, warnings=latest.state.warnings)
@@ -143,6 +143,11 @@ class Attempt:
             return
         self._is_writing, self._pause = True, EVENT_PAUSE
         self._context.writer.put([update]).add_done_callback(self._on_written)
+
+    def _next_update(self) -> Update:
+        update = Update(self.claim, self._journal.take_events(), self._event_count)
+        self._event_count += len(update.events)
+        return update
 
     def _on_written(self, unstored: "asyncio.Future[set[Claim]]") -> None:
         self._is_writing = False

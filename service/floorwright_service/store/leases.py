@@ -50,6 +50,7 @@ class Claim(NamedTuple):
     fencing_token: int
     claimed: float  # A claim that was handed back unused leaves its token to the next.
     tenant: str
+    last_sequence: int  # of the job's events when it was claimed
 
     def holds(self, row: Row) -> bool:
         return (row.state, row.claims, row.claimed) == (RUNNING, self.fencing_token, self.claimed)
@@ -66,6 +67,9 @@ class Update(NamedTuple):
 
     claim: Claim
     events: Sequence[tuple[EventType.ValueType, Result]] = ()
+    # How many events came before these under this claim. A write whose commit was not confirmed is
+    # repeated, and must not add its events twice.
+    earlier_events: int = 0
     seconds: float | None = None  # the solving time that is used up
     warnings: Sequence[str] = ()  # They are stored with `seconds`.
     cpus: int | None = None  # The job takes over the CPUs of its batch.
@@ -132,7 +136,10 @@ class Leases:
 
 
 def _apply(update: Update, change: JobChange) -> None:
-    for event_type, result in update.events:
+    is_repeated = (
+        change.columns["last_sequence"] > update.claim.last_sequence + update.earlier_events
+    )
+    for event_type, result in () if is_repeated else update.events:
         change.append_event(event_type, RUNNING, result)
     if update.seconds is not None:
         summary = change.summary()

@@ -190,7 +190,7 @@ class _Claiming:
         cpus = min(cpus, load.free)
         terms = self._claim_terms() | {"job": number, "cpus": cpus}
         if row := self._connection.execute(_TAKE, terms).first():  # It may have been cancelled.
-            claim = Claim(row.id, number, row.claims, row.claimed, tenant)
+            claim = Claim(row.id, number, row.claims, row.claimed, tenant, row.last_sequence)
             job = load_job(self._connection, row, include_problem=True)
             self._grants.append(Grant([Claimed(claim, job)], cpus))
             (load.in_runs if is_run else load.in_jobs)[tenant] += cpus
@@ -248,7 +248,7 @@ class _Claiming:
                 job = Job(id=new["id"], kind=new["kind"], study_id=row.id, attempts=1)
                 job.problem.CopyFrom(run.problem)
                 job.options.CopyFrom(run.options)
-                claim = Claim(job.id, number, 1, new["claimed"], row.tenant)
+                claim = Claim(job.id, number, 1, new["claimed"], row.tenant, new["last_sequence"])
                 grant.jobs.append(Claimed(claim, job))
 
     def _claim_terms(self) -> dict[str, Any]:

@@ -106,6 +106,15 @@ def test_an_expired_job_resumes_from_its_incumbent_and_its_old_owner_cannot_writ
     assert store.jobs.get("a", job.id).state == JobState.JOB_STATE_RUNNING
 
 
+def test_a_write_that_is_repeated_adds_its_events_once(store):
+    job = store.submit()
+    ((claim, _, _),) = store.claim()
+    for earlier in (0, 0, 1, 1):
+        store.write(claim, EVENTS, earlier_events=earlier)
+    events, _ = store.jobs.events_after("a", job.id, 1, include_layouts=False)
+    assert [event.type for event in events] == [EventType.EVENT_TYPE_INCUMBENT] * 2
+
+
 def test_a_job_that_keeps_failing_is_given_up_with_its_layout(store):
     job = store.submit()
     for _ in range(MAX_FAILURES):
