@@ -61,6 +61,7 @@ def test_a_job_file_and_a_qaplib_file_are_whole_problems():
         ({"a.csv": MACHINES, "b.csv": ROUTES}, "options.floor", "is missing"),
         ({"a.csv": MACHINES, "b.json": b"{}"}, "files[1]", "b.json: is a whole job"),
         ({"a.dxf": HALL, "b.dxf": HALL}, "files[1]", "b.dxf: is a second file of hall"),
+        ({"a.csv": ROUTES, "b.csv": MACHINES.replace(b"4,5", b"?!")}, "files[1]", "b.csv: row 3"),
         ({"a.json": b""}, "files[0]", "a.json: is empty"),
         ({"a.png": b"\x89PNG\r\n\x1a\n\0\0"}, "files[0]", "a.png: "),
     ],

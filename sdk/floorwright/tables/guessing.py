@@ -6,8 +6,7 @@ from floorwright.errors import InvalidInputError
 from floorwright.tables.cells.files import Files, split_location
 from floorwright.tables.cells.values import words_of
 from floorwright.tables.headings.vocabulary import TITLES
-from floorwright.tables.items.item_columns import Wanted
-from floorwright.tables.items.item_list import read_items
+from floorwright.tables.items.item_columns import Wanted, find_list
 from floorwright.tables.options import Options
 
 
@@ -22,11 +21,9 @@ def role_by_name(location: str) -> str:
 
 
 def lists_items(location: str, files: Files, options: Options) -> bool:
-    """Whether a table has names with sizes, areas or places."""
+    """Whether a table has headings for sizes, areas or places. Its cells may yet have faults."""
     try:
-        found = read_items(
-            files.sheet(location, TITLES["items"]), options, Wanted(needs_sizes=True)
-        )
+        find_list(files.sheet(location, TITLES["items"]), options.columns, Wanted(needs_sizes=True))
     except InvalidInputError:
         return False
-    return bool(found.lengths and found.lengths.columns)
+    return True
