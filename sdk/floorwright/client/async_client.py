@@ -75,7 +75,6 @@ class AsyncClient:
     Cancelling a task ends its wait or its watch, and not the job.
     """
 
-    @functools.wraps(Client.__init__)
     def __init__(self, address: str, **settings: Any) -> None:
         self._client = Client(address, **settings)
 
@@ -106,3 +105,7 @@ class AsyncClient:
     delete_study = _awaited(Client.delete_study)
     list_study_runs = _iterated(Client.list_study_runs)
     export_study = _awaited(Client.export_study)
+
+
+# With this, `help` and notebooks show the settings by their names.
+functools.update_wrapper(AsyncClient.__init__, Client.__init__)
