@@ -2,8 +2,6 @@
 
 import asyncio
 
-import pytest
-
 from floorwright.v1 import Limit, SolveOptions
 from floorwright_workers.coordination.fanout import Fanout, Progress
 from floorwright_workers.coordination.local_launcher import LocalLauncher
@@ -27,12 +25,11 @@ class TwoCpus(LocalLauncher):
         return self.spawned[-1]
 
 
-@pytest.mark.parametrize("victim", [0, 1])
-def test_a_simulated_job_ends_on_the_one_cpu_that_is_left(victim):
+def test_a_helper_gives_way_to_the_part_that_has_lost_its_worker():
     async def main():
         def kill_once_started(progress):
             if progress.started:
-                launcher.spawned[victim].kill()
+                launcher.spawned[0].kill()  # The part asks for a worker before its helper does.
 
         launcher, options = TwoCpus(), SolveOptions(work_limit=0.3)
         job = example("shop-12"), options, 2
@@ -44,4 +41,4 @@ def test_a_simulated_job_ends_on_the_one_cpu_that_is_left(victim):
 
     limit, state = asyncio.run(main())
     assert (limit, bool(state.incumbent)) == (Limit.LIMIT_WORK, True)
-    assert "a worker died" in state.warnings[0]
+    assert "a worker died; its part resumed" in state.warnings[0]

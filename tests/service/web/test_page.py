@@ -297,7 +297,7 @@ def test_a_listed_job_opens_with_its_alternatives(page, client):
     "name", ["aisles-7", "blocks-8", "network-20", "process-8", "shop-12", "slots-12"]
 )
 def test_an_example_of_each_further_kind_is_solved_and_painted(page, client, name):
-    page.get_by_role("button", name=name).click()
+    page.get_by_role("button").filter(has=page.get_by_text(name, exact=True)).click()
     expect(summary(page)).to_have_attribute("aria-busy", "false")
     assert page.get_by_role("application").evaluate(COUNT_ITEM_PIXELS) < 100
     solve(page, client)
