@@ -11,6 +11,7 @@ UNPACKED = Path(__file__).parents[2] / ".venv" / "debian"
 # Not subprocess's own `user`, which forks, and gRPC does not survive that.
 _AS_NOBODY = ["setpriv", "--reuid=65534", "--regid=65534", "--clear-groups"]
 _FOLDERS = "usr/lib/postgresql/*/bin", "usr/bin", "usr/sbin", "bin", "sbin"
+_LIBRARIES = "usr/lib/*-linux-gnu", "lib/*-linux-gnu", "usr/lib/*-linux-gnu/pulseaudio"
 
 
 class UnavailableError(Exception):
@@ -19,7 +20,7 @@ class UnavailableError(Exception):
 
 def program(name: str, unpacked: Path = UNPACKED) -> list[str]:
     """Returns the command that runs it."""
-    libraries = [*unpacked.glob("usr/lib/*-linux-gnu"), *unpacked.glob("lib/*-linux-gnu")]
+    libraries = [one for pattern in _LIBRARIES for one in unpacked.glob(pattern)]
     for root in (Path("/"), unpacked):
         folders = [str(one) for pattern in _FOLDERS for one in sorted(root.glob(pattern))[::-1]]
         if found := shutil.which(name, path=os.pathsep.join(folders)):
