@@ -66,7 +66,7 @@ def _busy(rig: Deployment) -> list[Host]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--proof", default=str(EXAMPLES / "aisles-7.json"), metavar="FILE")
+    parser.add_argument("proof", metavar="FILE", help="a problem that takes some seconds to prove")
     parser.add_argument("--seeds", type=int, default=3)
     arguments = parser.parse_args()
     in_a_private_network()

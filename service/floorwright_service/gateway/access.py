@@ -4,6 +4,7 @@ import asyncio
 import ssl
 import time
 from collections.abc import Collection
+from contextlib import suppress
 from typing import Any
 
 import grpc
@@ -24,6 +25,7 @@ class Access:
     def __init__(self, keys: Keys) -> None:
         self._keys, self._loader = keys, BatchLoader(self._tenants_of)
         self._trusted: dict[str, tuple[str, float]] = {}
+        self._renewing: dict[str, asyncio.Task[None]] = {}
 
     async def tenant(self, context: Any) -> str:
         headers = (
@@ -32,15 +34,29 @@ class Access:
         scheme, _, rest = next(headers, "").partition(" ")
         key = (rest.strip() if scheme.lower() == "bearer" else scheme)[:_LONGEST_KEY]
         tenant, until = self._trusted.get(key, ("", 0.0))
-        if time.monotonic() < until:
-            return tenant
+        left = until - time.monotonic()
+        if 0 < left < _TRUST_SECONDS / 2 and key not in self._renewing:
+            self._renewing[key] = asyncio.create_task(self._renew(key))
+        if found := tenant if left > 0 else await self._look_up(key):
+            return found
+        advice = "is unknown or revoked" if key else "is missing; send authorization: Bearer KEY"
+        raise ServiceError("UNAUTHENTICATED", f"the API key {advice}")
+
+    async def _look_up(self, key: str) -> str | None:
         asked = time.monotonic()
         if found := await self._loader.get(key):
             self._trusted[key] = found, asked + _TRUST_SECONDS
-            return found
-        self._trusted.pop(key, None)
-        advice = "is unknown or revoked" if key else "is missing; send authorization: Bearer KEY"
-        raise ServiceError("UNAUTHENTICATED", f"the API key {advice}")
+        else:
+            self._trusted.pop(key, None)
+        return found
+
+    async def _renew(self, key: str) -> None:
+        """A key in use is looked up early, or all of its calls would wait once a second."""
+        try:
+            with suppress(ServiceError):  # Then the trust lapses, and the next call reports it.
+                await self._look_up(key)
+        finally:
+            del self._renewing[key]
 
     def _tenants_of(self, keys: Collection[str]) -> dict[str, str | None]:
         return {key: self._keys.tenant_of(key) for key in keys}
