@@ -1,6 +1,7 @@
 """Answers the lookups that come at the same time with one query."""
 
 import asyncio
+import time
 from collections.abc import Callable, Collection, Hashable, Mapping
 from itertools import islice
 from typing import Generic, TypeVar
@@ -8,6 +9,7 @@ from typing import Generic, TypeVar
 _Key = TypeVar("_Key", bound=Hashable)
 _Found = TypeVar("_Found")
 _KEYS_A_QUERY = 500
+_LEAST_INTERVAL = 0.015
 
 
 class BatchLoader(Generic[_Key, _Found]):
@@ -27,6 +29,7 @@ class BatchLoader(Generic[_Key, _Found]):
 
     async def _serve(self) -> None:
         while keys := list(islice(self._waiting, _KEYS_A_QUERY)):
+            began = time.monotonic()
             batch = [(key, answer) for key in keys for answer in self._waiting.pop(key)]
             query = asyncio.ensure_future(asyncio.to_thread(self._fetch, keys))
             await asyncio.wait([query])
@@ -38,3 +41,5 @@ class BatchLoader(Generic[_Key, _Found]):
                     answer.set_exception(error)
                 else:
                     answer.set_result(query.result().get(key))
+            # A query costs as much as several calls, so under load they must not follow closely.
+            await asyncio.sleep(began + _LEAST_INTERVAL - time.monotonic() if self._waiting else 0)

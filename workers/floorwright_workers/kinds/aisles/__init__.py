@@ -2,7 +2,6 @@
 
 from floorwright.v1 import Problem
 from floorwright_workers.core.portfolio import (
-    SEARCH_SHARE_BEFORE_A_LONG_PROOF,
     SUBSETS,
     Allocation,
     Engine,
@@ -16,9 +15,10 @@ _MOST_FOR_CPSAT = 40
 # Each row gives a number of facilities, and the solvers' share of the time up to that number.
 _EXACT_SHARES = ((7, 0.95), (8, 0.75), (9, 0.5), (12, 0.15))
 # The branch and bound has these shares where its proof is a long one, or out of reach.
-_QUICKLY_PROVED, _BRANCH_SHARES = 7, ((10, 0.95), (12, 0.5))
+_QUICKLY_PROVED, _BRANCH_SHARES = 7, ((10, 0.95), (12, 0.15))
 # Search runs first, for these times the cube of the number of facilities.
-_HEURISTIC_TIME, _LONG_HEURISTIC_TIME = 0.002, 0.012
+_HEURISTIC_TIME, _LONG_HEURISTIC_TIME = 0.002, 0.02
+_LONG_SEARCH_SHARE = 0.85  # A job too short for a long proof is better spent on its layout.
 
 
 def _box_count(problem: Problem) -> int:
@@ -38,7 +38,7 @@ def _allocate(problem: Problem) -> Allocation:
     branch_share = next((share for most, share in _BRANCH_SHARES if count <= most), 0.0)
     if count > _QUICKLY_PROVED and not _why_branch_cannot_run(problem):
         time = _LONG_HEURISTIC_TIME * count**3
-        return Allocation([("branch",)], branch_share, time, SEARCH_SHARE_BEFORE_A_LONG_PROOF)
+        return Allocation([("branch",)], branch_share, time, _LONG_SEARCH_SHARE)
     exact_share = next((share for most, share in _EXACT_SHARES if count <= most), 0.0)
     return Allocation([("branch",), ("milp", "cpsat")], exact_share, _HEURISTIC_TIME * count**3)
 
