@@ -9,7 +9,7 @@ from typing import Generic, TypeVar
 _Key = TypeVar("_Key", bound=Hashable)
 _Found = TypeVar("_Found")
 _KEYS_A_QUERY = 500
-_LEAST_INTERVAL = 0.015
+_LEAST_INTERVAL = 0.01  # in seconds, between two queries while lookups keep coming
 
 
 class BatchLoader(Generic[_Key, _Found]):
