@@ -13,7 +13,7 @@ from benchmarks.rigs.processes import eventually, titled
 from floorwright.v1 import Problem, SolveOptions, Status
 
 
-def _proof(rig: Deployment, problem: Problem, seeds: int) -> None:
+def _proof(rig: Deployment, problem: Problem, seeds: int, engines: list[str]) -> None:
     """Each worker host has one CPU, so a job with two CPUs runs on two hosts."""
     times: dict[int, list[float]] = {1: [], 2: []}
     with rig.client(rig.gateways[0]) as client:
@@ -21,7 +21,8 @@ def _proof(rig: Deployment, problem: Problem, seeds: int) -> None:
         for seed in range(1, seeds + 1):
             for cpus, own in times.items():
                 result = client.solve(
-                    problem, SolveOptions(time_limit_seconds=600, cpus=cpus, seed=seed)
+                    problem,
+                    SolveOptions(time_limit_seconds=600, cpus=cpus, seed=seed, engines=engines),
                 )
                 if result.status != Status.STATUS_OPTIMAL:
                     raise RuntimeError("the proof did not end")
@@ -68,10 +69,11 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("proof", metavar="FILE", help="a problem that takes some seconds to prove")
     parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--engines", nargs="*", default=[], help="for the proof")
     arguments = parser.parse_args()
     in_a_private_network()
     with running_deployment() as rig:
-        _proof(rig, floorwright.read_problem(arguments.proof), arguments.seeds)
+        _proof(rig, floorwright.read_problem(arguments.proof), arguments.seeds, arguments.engines)
         _lost_host(rig, "no fault", lambda host: None)
         _lost_host(rig, "a frozen host", Host.freeze)
         _lost_host(rig, "a partition", lambda host: host.cut_off(set(rig.hosts) - {host}))
