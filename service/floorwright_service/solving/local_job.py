@@ -8,6 +8,7 @@ from floorwright.v1 import EventType, Job, JobEvent, JobState, Limit, Result
 from floorwright_service.solving.history import history, stride_for
 from floorwright_service.solving.interim import Interim
 from floorwright_service.solving.journal import EVENT_PAUSE, Journal
+from floorwright_service.solving.layouts import EVENTS_WITH_LAYOUT
 from floorwright_service.solving.retries import given_up, note_interruption
 from floorwright_workers.coordination.coordinator import Coordinator
 from floorwright_workers.coordination.fanout import (
@@ -100,10 +101,7 @@ class LocalJob:
         event = JobEvent(sequence=sequence, type=event_type, state=state)
         if result.ByteSize():
             event.result.CopyFrom(result)
-        if (
-            event_type not in (EventType.EVENT_TYPE_INCUMBENT, EventType.EVENT_TYPE_ENDED)
-            and sequence > 1
-        ):
+        if event_type not in EVENTS_WITH_LAYOUT and sequence > 1:
             event.result.ClearField("layout")
         figures = {
             name: getattr(result, name) for name in ("objective", "bound") if result.HasField(name)

@@ -8,14 +8,8 @@ from floorwright.checking.comparing import comparison, distinct, set_costs
 from floorwright.kinds import complete_layout, kind_of
 from floorwright.problem.rule_list import rules_of
 from floorwright.v1 import Limit, Problem, Report, Result, Status
+from floorwright_service.solving.layouts import NO_LAYOUT_MESSAGES
 from floorwright_workers.core.solve_state import ParetoPoint, Solution, SolveState
-
-_NO_LAYOUT = {
-    Limit.LIMIT_CANCELLED: "the job was cancelled before a layout was found",
-    Limit.LIMIT_NONE: "the engines found no layout, and cannot prove that there is none",
-    Limit.LIMIT_TIME: "no layout was found within the time limit",
-    Limit.LIMIT_WORK: "no layout was found within the work limit",
-}
 
 
 def contradiction(state: SolveState) -> str:
@@ -56,7 +50,7 @@ def to_result(
             result.message = state.conflict.message
             result.conflict.extend(state.conflict.rules)
     else:
-        result.status, result.message = Status.STATUS_NO_SOLUTION, _NO_LAYOUT.get(limit, "")
+        result.status, result.message = Status.STATUS_NO_SOLUTION, NO_LAYOUT_MESSAGES.get(limit, "")
         result.unmet_rules.extend(state.attempt.violations if state.attempt else ())
     for design in state.pareto_front:
         result.report.network.trade_offs.add(**design._asdict())

@@ -8,7 +8,9 @@ MAX_FAILURES = 5
 
 def given_up(failures: int, failure: str) -> str:
     """Returns the error of a job that has failed too often, or else ""."""
-    return printable(f"given up after {failures} attempts: {failure}") * (failures >= MAX_FAILURES)
+    if failures < MAX_FAILURES:
+        return ""
+    return printable(f"given up after {failures} attempts: {failure}")
 
 
 def note_interruption(result: Result, failure: str) -> None:

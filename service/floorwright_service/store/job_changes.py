@@ -7,13 +7,13 @@ import sqlalchemy as sa
 
 from floorwright.v1 import EventType, JobEvent, JobState, Limit, Result, Status
 from floorwright_service.solving.history import history, stride_for
+from floorwright_service.solving.layouts import EVENTS_WITH_LAYOUT, NO_LAYOUT_MESSAGES
 from floorwright_service.store.database import NOW
 from floorwright_service.store.rows import INSERT_EVENT, stored_layout
 from floorwright_service.store.schema import events, jobs
 from floorwright_service.store.submissions import OPEN_STATES, QUEUED, RUNNING, Row
 
 _ENDED = EventType.EVENT_TYPE_ENDED
-_WITH_LAYOUT = EventType.EVENT_TYPE_INCUMBENT, _ENDED
 
 _CHANGING = (
     *("state", "last_sequence", "layout_sequence", "summary", "error", "cancel_requested"),
@@ -54,7 +54,7 @@ class JobChange:
         sequence = columns["last_sequence"] + 1
         event = JobEvent(sequence=sequence, type=event_type, state=state, result=result)
         if result is not None:
-            if event_type in _WITH_LAYOUT and result.HasField("layout"):
+            if event_type in EVENTS_WITH_LAYOUT and result.HasField("layout"):
                 layout, columns["layout_sequence"] = result.layout.SerializeToString(), sequence
             event.result.ClearField("layout")
             if event_type == _ENDED:
@@ -90,7 +90,7 @@ class JobChange:
             result.limit = Limit.LIMIT_CANCELLED
         if not result.HasField("objective"):
             result.status = Status.STATUS_NO_SOLUTION
-            result.message = "" if error else "the job was cancelled before a layout was found"
+            result.message = "" if error else NO_LAYOUT_MESSAGES[Limit.LIMIT_CANCELLED]
         self.columns["error"] = error
         state = JobState.JOB_STATE_FAILED if error else JobState.JOB_STATE_CANCELLED
         self.append_event(_ENDED, state, result)
