@@ -8,10 +8,11 @@ import pytest
 from floorwright import evaluate
 from floorwright.kinds import check_layout
 from floorwright_workers.core import solution_pool
-from floorwright_workers.kinds.slots import branch, moves
+from floorwright_workers.kinds.slots import branch
 from floorwright_workers.kinds.slots.bounds import gilmore_lawler, projection
 from floorwright_workers.kinds.slots.encoding import to_layout
 from floorwright_workers.kinds.slots.instance import prepare
+from floorwright_workers.kinds.slots.moves import swaps
 from tests.problems import assigned, flow, placed, random_slots, scaled, slots
 from tests.workers.engines import run, solve
 
@@ -91,10 +92,10 @@ def test_a_paused_proof_claims_no_more_than_the_optimum(seed):
 def test_the_running_cost_is_the_checkers_after_many_swaps(seed):
     problem = random_slots(seed, 20)
     instance = prepare(problem)
-    state = moves.new_state(instance.free, instance.rules, instance.costs.granularity, seed)
-    moves.load(state, instance.free, np.arange(instance.free.slots))
-    assert moves.anneal(state, 1.0, 1.0, 100) > 100
-    moves.tabu(state, 100)
+    state = swaps.new_state(instance.free, instance.rules, instance.costs.granularity, seed)
+    swaps.load(state, instance.free, np.arange(instance.free.slots))
+    assert swaps.anneal(state, 1.0, 1.0, 100) > 100
+    swaps.tabu(state, 100)
     for slot, cost in zip((state.slot, state.best_slot), state.cost, strict=True):
         evaluation = evaluate(problem, to_layout(instance, slot))
         assert evaluation.feasible

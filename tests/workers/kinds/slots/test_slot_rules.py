@@ -8,9 +8,9 @@ import pytest
 
 from floorwright.kinds import check_layout
 from floorwright.v1 import Rule
-from floorwright_workers.kinds.slots import moves
 from floorwright_workers.kinds.slots.encoding import to_layout
 from floorwright_workers.kinds.slots.instance import prepare
+from floorwright_workers.kinds.slots.moves import swaps
 from floorwright_workers.kinds.slots.rules import total_violation
 from tests.problems import assigned, flow, random_flows, rect, slots
 from tests.workers.engines import solve
@@ -83,10 +83,10 @@ def test_the_seeds_include_problems_with_and_without_a_layout():
 def test_the_running_cost_is_the_checkers_with_the_penalty_after_many_swaps(seed):
     problem = ruled_slots(seed, 14, rule_count=14, planted=True)
     instance = prepare(problem)
-    state = moves.new_state(instance.free, instance.rules, instance.costs.granularity, seed)
-    moves.load(state, instance.free, np.arange(instance.free.slots)[::-1].copy(), 0.7)
-    assert moves.anneal(state, 5.0, 1.0, 100) > 100
-    moves.tabu(state, 5)
+    state = swaps.new_state(instance.free, instance.rules, instance.costs.granularity, seed)
+    swaps.load(state, instance.free, np.arange(instance.free.slots)[::-1].copy(), 0.7)
+    assert swaps.anneal(state, 5.0, 1.0, 100) > 100
+    swaps.tabu(state, 5)
     for slot, cost in zip((state.slot, state.best_slot), state.cost, strict=True):
         evaluation = check_layout(problem, to_layout(instance, slot))
         violation = total_violation(instance.rules, slot)

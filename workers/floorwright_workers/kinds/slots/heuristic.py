@@ -12,13 +12,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from floorwright.v1 import Layout
 from floorwright_workers.core.budget import Budget
 from floorwright_workers.core.pacing import SLICE, between
 from floorwright_workers.core.solution_pool import SolutionPool
-from floorwright_workers.kinds.slots import moves
 from floorwright_workers.kinds.slots.encoding import Encoding, from_layout, to_layout
 from floorwright_workers.kinds.slots.instance import Instance
+from floorwright_workers.kinds.slots.moves import near_swaps, swaps
 from floorwright_workers.kinds.slots.rules import total_violation
+from floorwright_workers.kinds.slots.search_form import search_form
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,16 @@ class _Params:
     tabu_steps_per_machine: int = 10
     most_closing_steps: int = 100  # of the tabu search that ends an annealing run
 
+    # Where the distances are rectilinear, most layouts are annealed by swaps of nearby slots.
+    # They are so much quicker that they can afford more heat, which orders the floor as a whole.
+    near_start_temperature: float = 1.2
+    near_child_temperature: float = 0.35
+    near_end_temperature: float = 0.1
+    far_runs: float = 2.0  # of as many layouts as there are slots, so many get the other searches
+    near_sweep_factor: float = 2.0  # on the sweeps, each of which is much shorter
+    near_closing_steps: int = 20
+    least_filled_share: float = 0.5  # With more spare slots, most near swaps would move nothing.
+
     descent_sweeps: int = 10  # these lead to the local optimum that calibrates the temperature
     most_descent_bytes: int = 10**9  # a sweep is cut short where its swaps would write more
     rises_per_machine: int = 4  # so many of the cheapest swaps are averaged
@@ -63,6 +75,7 @@ _PARAMS = _Params()
 # The work that is charged for each operation.
 _DELTA_WORK = 1.8e-9  # evaluating one swap
 _SWAP_WORK, _SWAP_SLOT_WORK, _SWAP_BYTE_WORK = 6e-8, 7e-9, 1.4e-11  # making one swap
+_NEAR_DELTA_WORK, _NEAR_SWAP_WORK, _NEAR_SWAP_SLOT_WORK = 6e-9, 4e-8, 3e-10  # the same, if near
 _PAIR_SLOT_WORK = 8e-9  # what a swap adds for each slot and each pair rule of a machine
 _LOAD_WORK, _LOAD_CELL_WORK = 1e-4, 1e-8  # filling the table of costs
 _CHECK_FLOW_WORK = 1e-5  # the pause between two checks of a layout, for each flow
@@ -81,9 +94,10 @@ class Member(NamedTuple):
 class MemeticSearch:
     def __init__(self, instance: Instance, budget: Budget, seed: int, pool: SolutionPool) -> None:
         self._instance, self._budget, self._pool = instance, budget, pool
-        self._free = free = instance.free
+        self._form = form = search_form(instance)
+        self._free = free = form.qap
         self._rng = np.random.default_rng(seed)
-        self._state = moves.new_state(free, instance.rules, instance.costs.granularity, seed)
+        self._state = swaps.new_state(free, instance.rules, instance.costs.granularity, seed)
         self._turn_work = _DELTA_WORK * free.slots
         self._swap_work = (
             _SWAP_WORK + _SWAP_SLOT_WORK * free.slots + _SWAP_BYTE_WORK * self._state.cost_at.nbytes
@@ -99,10 +113,15 @@ class MemeticSearch:
         self._best = Member(math.inf, np.arange(free.slots))
         self._reported, self._reported_at = self._best, -math.inf
         self._temperature_unit = 0.0
+        self._images = form.mirror_images()[: 1 if self._has_rules else None]
+        self._near = None
+        is_filled = free.machines >= _PARAMS.least_filled_share * free.slots
+        if form.spots is not None and is_filled and not self._has_rules:
+            self._near = near_swaps.new_state(free, form.spots, seed)
 
     def run(self) -> None:
         incumbent = self._pool.state.incumbent
-        first = from_layout(self._instance, incumbent.layout) if incumbent else self._random()
+        first = self._from_layout(incumbent.layout) if incumbent else self._random()
         self._temperature_unit = self._typical_rise(first)
         self._report()
         size = _PARAMS.first_size
@@ -117,27 +136,28 @@ class MemeticSearch:
         population: list[Member] = []
         left = self._budget.left
         while len(population) < size and not self._is_over():
-            population.append(self._improved(self._random(), _PARAMS.start_temperature))
+            population.append(self._improved(self._random(), is_child=False))
             if len(population) >= 2 and self._budget.left < _PARAMS.filling_rest * left:
                 break
         failures, has_incumbent = 0, False
         while failures < _PARAMS.patience * size and not self._is_over():
             one, other = self._rng.choice(len(population), 2, replace=False)
             child = self._crossed(population[one].slot, population[other].slot)
-            admitted = self._admit(population, self._improved(child, _PARAMS.child_temperature))
+            admitted = self._admit(population, self._improved(child, is_child=True))
             failures = 0 if admitted else failures + 1
             # The incumbent joins late, since it would take over a young population.
             is_late = failures >= size or self._budget.progress > _PARAMS.joining_progress
             if is_late and not has_incumbent:
                 has_incumbent, failures = True, 0
                 if incumbent := self._pool.state.incumbent:
-                    slot = from_layout(self._instance, incumbent.layout)
+                    slot = self._from_layout(incumbent.layout)
                     self._admit(population, self._member(slot))
 
     def _admit(self, population: list[Member], child: Member) -> bool:
         """The child competes with a member that is much like it, or else with the worst."""
         machines = self._free.machines
-        apart = [(one.slot[:machines] != child.slot[:machines]).sum() for one in population]
+        images = np.array([image[child.slot[:machines]] for image in self._images])
+        apart = [(one.slot[:machines] != images).sum(axis=1).min() for one in population]
         rival = int(np.argmin(apart))
         if apart[rival] > _PARAMS.similar_share * machines * (1 - self._budget.progress):
             rival = int(np.argmax([one.cost for one in population]))
@@ -149,6 +169,8 @@ class MemeticSearch:
 
     def _crossed(self, first: Encoding, second: Encoding) -> Encoding:
         """The half of the machines nearest to a random one keep their slots of the first parent."""
+        images = (image[second] for image in self._images)
+        second = min(images, key=lambda one: self._free.distance[first, one].sum())
         near = self._free.distance[self._rng.choice(first[: self._free.machines])]
         near = near + _TIE_BREAK * self._rng.random(len(near))
         inside = near[first] <= np.median(near[first[: self._free.machines]])
@@ -160,15 +182,21 @@ class MemeticSearch:
         child[child < 0] = self._rng.permutation(np.flatnonzero(is_free))
         return child
 
-    def _improved(self, slot: Encoding, temperature: float) -> Member:
+    def _improved(self, slot: Encoding, is_child: bool) -> Member:
         machines = self._free.machines
-        self._load(slot)
-        if self._rng.random() < _PARAMS.tabu_share:
+        sweeps = _PARAMS.sweeps_per_machine * max(machines, _PARAMS.least_machines) * self._effort
+        noise = between(*_PARAMS.temperature_noise, self._rng.random())
+        if self._near and self._rng.random() * self._free.slots > _PARAMS.far_runs:
+            heat = _PARAMS.near_child_temperature if is_child else _PARAMS.near_start_temperature
+            self._load(self._anneal_nearby(self._near, slot, heat * noise, sweeps))
+            self._tabu(min(machines, _PARAMS.near_closing_steps))
+        elif self._rng.random() < _PARAMS.tabu_share:
+            self._load(slot)
             self._tabu(int(_PARAMS.tabu_steps_per_machine * machines * self._effort))
         else:
-            sweeps = _PARAMS.sweeps_per_machine * max(machines, _PARAMS.least_machines)
-            noise = between(*_PARAMS.temperature_noise, self._rng.random())
-            self._anneal(temperature * noise, int(sweeps * machines * self._effort))
+            heat = _PARAMS.child_temperature if is_child else _PARAMS.start_temperature
+            self._load(slot)
+            self._anneal(heat * noise, int(sweeps * machines))
             self._tabu(min(machines, _PARAMS.most_closing_steps))
         member = self._member(self._state.best_slot)
         if self._has_rules:
@@ -201,10 +229,31 @@ class MemeticSearch:
                 return
             count = min(at_once, turns - done)
             now = self._temperature_unit * temperature * cooling**done
-            made = moves.anneal(self._state, now, cooling, count)
+            made = swaps.anneal(self._state, now, cooling, count)
             self._budget.charge(count * self._turn_work + made * self._swap_work)
             if self._budget.spent > self._reported_at + _PARAMS.reporting_pause:
                 self._record(self._member(self._state.best_slot))
+
+    def _anneal_nearby(
+        self, state: near_swaps.NearSwapState, slot: Encoding, temperature: float, sweeps: float
+    ) -> Encoding:
+        swap_work = _NEAR_SWAP_WORK + _NEAR_SWAP_SLOT_WORK * self._free.slots
+        sweep_work = len(state.pair) * (_NEAR_DELTA_WORK + _ACCEPTED_SHARE * swap_work)
+        affordable = _PARAMS.most_of_the_rest * self._budget.left / sweep_work
+        count = max(1, int(min(_PARAMS.near_sweep_factor * sweeps, affordable)))
+        cooling = (_PARAMS.near_end_temperature / temperature) ** (1 / count)
+        at_once = 1 + int(SLICE / sweep_work)
+        near_swaps.load(state, slot)
+        for done in range(0, count, at_once):
+            if self._budget.is_over():
+                break
+            now, some = (
+                self._temperature_unit * temperature * cooling**done,
+                min(at_once, count - done),
+            )
+            made, _ = near_swaps.anneal(state, now, cooling, some)
+            self._budget.charge(some * len(state.pair) * _NEAR_DELTA_WORK + made * swap_work)
+        return near_swaps.encoding_of(state)
 
     def _tabu(self, steps: int) -> None:
         step_work = self._free.machines * self._turn_work + self._swap_work
@@ -212,7 +261,7 @@ class MemeticSearch:
         for done in range(0, steps, at_once):
             if self._budget.is_over():
                 return
-            moves.tabu(self._state, min(at_once, steps - done))
+            swaps.tabu(self._state, min(at_once, steps - done))
             self._budget.charge(min(at_once, steps - done) * step_work)
 
     def _typical_rise(self, slot: Encoding) -> float:
@@ -222,7 +271,7 @@ class MemeticSearch:
         turns = min(machines, _PARAMS.most_descent_bytes // state.cost_at.nbytes)
         for _ in range(_PARAMS.descent_sweeps):
             if not self._budget.is_over():
-                moves.anneal(state, 0.0, 1.0, turns)
+                swaps.anneal(state, 0.0, 1.0, turns)
         self._record(self._member(state.best_slot))
         taken = state.slot[:machines]
         rise = state.cost_at[:, : self._free.slots] - state.own_cost[:, None]
@@ -233,7 +282,7 @@ class MemeticSearch:
         return float(rises.mean()) if len(rises) else 1.0
 
     def _load(self, slot: Encoding, factor: float = 1.0) -> None:
-        moves.load(self._state, self._free, slot, factor * self._weight * self._weight_unit)
+        swaps.load(self._state, self._free, slot, factor * self._weight * self._weight_unit)
         self._budget.charge(_LOAD_WORK + _LOAD_CELL_WORK * self._state.cost_at.size)
 
     def _record(self, member: Member) -> None:
@@ -248,7 +297,10 @@ class MemeticSearch:
         cost = self._best.cost * self._instance.costs.unit
         if self._best is not self._reported and cost < self._pool.state.cost * (1 - _SAME_COST):
             self._reported, self._reported_at = self._best, self._budget.spent
-            self._pool.add_attempt(to_layout(self._instance, self._best.slot))
+            self._pool.add_attempt(to_layout(self._instance, self._form.converted(self._best.slot)))
+
+    def _from_layout(self, layout: Layout) -> Encoding:
+        return self._form.converted(from_layout(self._instance, layout))
 
     def _random(self) -> Encoding:
         return self._rng.permutation(self._free.slots)

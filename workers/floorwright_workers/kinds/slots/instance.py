@@ -78,6 +78,7 @@ class Instance:
     costs: ObjectiveScale
     rules: SlotRules  # of the free machines and slots
     do_fixed_machines_break_a_rule: bool
+    spots: Floats | None  # the coordinates of the free slots, unless their distances are given
 
     def with_forbidden_slots(self) -> Qap:
         """Returns the problem in which a slot that the rules forbid costs twice the ceiling."""
@@ -105,14 +106,16 @@ def prepare(problem: Problem) -> Instance:
     fixed |= {len(machines) + at: len(slots) + at for at in range(len(points))}
     taken = np.array(list(fixed.items()), np.int64).reshape(-1, 2)
     rules = slot_rules(problem, ids, spots)
+    free_slots = np.setdiff1d(np.arange(len(slots)), taken[:, 1])
     return Instance(
         problem,
         Qap(flow, distance, linear_cost + rounded(moving)).fixing(*taken.T),
         [machine.id for machine in machines if not machine.fixed_slot],
-        [slots[index].id for index in np.setdiff1d(np.arange(len(slots)), taken[:, 1])],
+        [slots[index].id for index in free_slots],
         ObjectiveScale(weights.unit * lengths.unit, granularity),
         rules.fixing(*taken.T),
         rules.are_broken_by(*taken.T),
+        None if slots[0].distances else rounded((spots - spots[0])[free_slots] / lengths.unit),
     )
 
 

@@ -4,10 +4,11 @@ import numpy as np
 
 from floorwright.v1 import Layout
 from floorwright_workers.core.solution_pool import SolutionPool
-from floorwright_workers.kinds.slots import branch_tree, moves
+from floorwright_workers.kinds.slots import branch_tree
 from floorwright_workers.kinds.slots.bounds import gilmore_lawler, root_bound, trivial_infeasibility
 from floorwright_workers.kinds.slots.encoding import from_layout, to_layout
 from floorwright_workers.kinds.slots.instance import Instance, Qap, prepare
+from floorwright_workers.kinds.slots.moves import near_swaps, swaps
 from floorwright_workers.kinds.slots.rules import total_violation, without_pairs
 
 __all__ = ["WARM_UPS", "initialise", "prepare", "trivial_infeasibility"]
@@ -27,10 +28,11 @@ _NO_RULES = without_pairs(np.zeros((2, 2)))
 
 def warm_swaps() -> None:
     for granularity in (0.0, 1.0):  # the kernels are compiled for double and single precision
-        state = moves.new_state(_TINY, _NO_RULES, granularity, 0)
-        moves.add_pair_penalties(state)
-        moves.anneal(state, 0.0, 1.0, 0)
-        moves.tabu(state, 0)
+        state = swaps.new_state(_TINY, _NO_RULES, granularity, 0)
+        swaps.add_pair_penalties(state)
+        swaps.anneal(state, 0.0, 1.0, 0)
+        swaps.tabu(state, 0)
+    near_swaps.anneal(near_swaps.new_state(_TINY, np.eye(2) / 2, 0), 0.0, 1.0, 0)
     total_violation(_NO_RULES, np.arange(2))
 
 

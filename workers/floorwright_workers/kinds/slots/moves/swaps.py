@@ -29,7 +29,7 @@ Reals = NDArray[Any]  # single precision where that is exact, otherwise double
 
 # A swap that costs more than this many temperatures would pass once in 160,000 tries, so it is
 # refused without drawing a random number.
-_MOST_TEMPERATURES = 12.0
+MOST_TEMPERATURES = 12.0
 _LEAST_TENURE = 2  # a return is tabu for this many steps, and up to one more for each machine
 _LEAST_GAIN = 1e-9  # a tabu swap is allowed if it beats the best cost by this much
 _EXACT_SINGLES = 2**24  # single precision holds every whole number up to this
@@ -172,7 +172,7 @@ def anneal(state: SwapState, temperature: float, cooling: float, turns: int) -> 
         machine = state.counters[1] = (state.counters[1] + 1) % len(state.own_cost)
         for other in range(machine + 1, len(state.slot)):
             change = swap_delta(state, machine, other)
-            if change > _MOST_TEMPERATURES * temperature or change == 0.0:
+            if change > MOST_TEMPERATURES * temperature or change == 0.0:
                 continue
             if change < 0.0 or change < metropolis_threshold(state.rng, temperature):
                 swap(state, machine, other, change)

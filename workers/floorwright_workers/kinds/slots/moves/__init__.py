@@ -1,0 +1,1 @@
+"""The compiled local searches of the slot engines."""
