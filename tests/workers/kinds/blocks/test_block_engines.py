@@ -91,6 +91,28 @@ def test_the_running_cost_of_a_tree_is_the_checkers(links, metric, bay_axis):
         assert cost == pytest.approx(evaluation.objective, rel=1e-4)
 
 
+@pytest.mark.parametrize("seed", range(2))
+def test_screened_swaps_lay_out_fewer_nodes_and_end_as_cheap(seed):
+    names, rng = [str(number) for number in range(42)], random.Random(seed)
+    areas = [rng.randint(4, 9) for _ in names]
+    departments = [department(*one) for one in zip(names, areas, strict=True)]
+    problem = blocks(departments, random_flows(rng, names, 900), (16, sum(areas) / 16))
+    instance, outcomes = prepare(problem), []
+    annealers = Annealers(instance, seed)
+    start = annealers.random_start(Budget(0))
+    for screens in (True, False):
+        tree, cells, state = annealers.new_tree(start, NO_BAYS)
+        assert state.screens_swaps
+        state = state._replace(screens_swaps=screens)
+        nodes = tree_annealing.anneal(tree, cells, state, 0.0, 0.0, 1.0, 60_000)
+        evaluation = evaluate(problem, to_layout(instance, tree.box, NO_BAYS))
+        assert state.totals[COST] * instance.costs.unit == pytest.approx(evaluation.objective, 1e-4)
+        outcomes.append((nodes, evaluation.objective))
+    (nodes, cost), (all_nodes, cost_without) = outcomes
+    assert nodes < 0.8 * all_nodes
+    assert cost < 1.05 * cost_without
+
+
 def test_the_shape_lp_builds_a_pinwheel_that_no_slicing_tree_holds():
     departments = [*(department(name, 2, 2) for name in "abcd"), department("hub", 1, 1)]
     instance = prepare(blocks(departments, [flow("hub", name, 1) for name in "abcd"], (3, 3)))

@@ -83,6 +83,7 @@ class AnnealingParams(NamedTuple):
     uses_tree: bool = True  # Otherwise the run anneals free boxes.
     # A tree that keeps some violation leads the shape LP to layouts that no slicing tree holds.
     ends_infeasible: bool = False
+    first_penalty: float = 1.0  # A tree's penalty weight starts at this multiple of the usual one.
 
 
 def are_cells(start: Floats) -> bool:
@@ -118,6 +119,9 @@ class Annealers:
         )
         self._node_work += _OBSTACLE_WORK * bool(len(self._obstacles))
         self.is_dense = bool(self._cells.is_dense)
+        is_full = not (self.dummies or len(instance.fixed_boxes) or instance.site.has_rules)
+        is_large = instance.movable > _MOST_IN_A_SMALL_TREE and not instance.needs_bays
+        self.is_large_and_dense = is_full and is_large and self.is_dense
         self._penalty_state = penalty_annealing.new_state(instance, seed)
         sweep_work = instance.movable * (_SWEEP_WORK + _SWEEP_PAIR_WORK * instance.box_count)
         self._penalty_annealer = PenaltyAnnealer(
@@ -175,6 +179,7 @@ class Annealers:
     ) -> list[Floats]:
         """Returns the cells of the best state, and of any others that are worth polishing."""
         tree, cells, state = self.new_tree(start, bay_axis)
+        state.totals[adaptive_penalty.PENALTY_WEIGHT] *= params.first_penalty
         moves = self._moves_a_slice(tree, budget)
         adaptation = adaptive_penalty.adaptation(budget.amount / self._move_work(tree))
         snapshots: list[Floats] = []
@@ -291,6 +296,7 @@ class Annealers:
             movable=instance.movable,
             flow_odds=_FLOW_ODDS if is_local else 0.0,
             usual_area=_USUAL_SUBTREE * float(instance.area.mean()) if is_local else math.inf,
+            screens_swaps=self.is_large_and_dense,
             min_side=instance.min_side + instance.site.gap,
             area=instance.area,
             obstacles=new_obstacles(self._obstacles, nodes),

@@ -26,6 +26,13 @@ from floorwright_workers.search.multi_start import FIRST_EPISODE_WITH_RULES, Can
 
 # The runs to choose from. Only with spare floor can the shape LP repair an infeasible tree.
 _ON_A_FULL_FLOOR = (AnnealingParams(0.002), AnnealingParams(0.03), AnnealingParams(0.4))
+# Dense flows pull the cells of a large tree into slivers, from which it does not recover. So the
+# penalty is high from the start. Such a tree orders itself slowly, and its episodes are longer.
+_WITH_DENSE_FLOWS = (
+    AnnealingParams(0.002, first_penalty=30),
+    AnnealingParams(0.03, first_penalty=30),
+)
+_DENSE_EPISODE_FACTOR = 8
 _WITH_SPARE_FLOOR = (
     AnnealingParams(0.01),
     AnnealingParams(0.1, ends_infeasible=True),
@@ -37,8 +44,8 @@ _LEAST_SPARE_FOR_FREE_BOXES = 0.01  # On a fuller floor their overlaps cannot be
 # one is too far from any layout for the shape LP to repair it.
 _MOST_SPARE_FOR_INFEASIBLE_TREES = 0.5
 # The greater this power, the more a draw favours the parameters that have done best. With rules
-# they differ more, as some find no layout at all.
-_BIAS, _BIAS_WITH_RULES = 2, 4
+# they differ more, as some find no layout at all. With long episodes, a poor draw wastes more.
+_BIAS, _STRONG_BIAS = 2, 4
 
 # Between obstacles on a nearly full floor, a tree is annealed at a mild penalty and then dissected.
 _DISSECTED = AnnealingParams(0.0)
@@ -76,7 +83,9 @@ def search(instance: Instance, budget: Budget, seed: int, pool: SolutionPool) ->
         longest = _LONGEST_EPISODE_WORK * max(count, _FEWEST_COUNTED) ** _LONGEST_EPISODE_EXPONENT
         first = _FIRST_EPISODE_WORK * count
         first *= FIRST_EPISODE_WITH_RULES if instance.site.has_rules else 1
-        BlockSearch(instance, seed, pool).run(first, longest, budget)
+        multi_start = BlockSearch(instance, seed, pool)
+        longest *= _DENSE_EPISODE_FACTOR if multi_start.is_large_and_dense else 1
+        multi_start.run(first, longest, budget)
 
 
 class BlockSearch(MultiStart[_State]):
@@ -90,6 +99,9 @@ class BlockSearch(MultiStart[_State]):
         choices = list(
             _WITH_SPARE_FLOOR if self._annealers.dummies and uses_lp else _ON_A_FULL_FLOOR
         )
+        self.is_large_and_dense = self._annealers.is_large_and_dense
+        if self.is_large_and_dense:
+            choices = list(_WITH_DENSE_FLOWS)
         if instance.site.has_rules and instance.spare > _MOST_SPARE_FOR_INFEASIBLE_TREES:
             choices = [one for one in choices if not one.ends_infeasible]
         self._uses_free_boxes = (
@@ -137,7 +149,7 @@ class BlockSearch(MultiStart[_State]):
 
     def _draw_params(self) -> AnnealingParams:
         ranked = sorted(self._best_cost, key=self._best_cost.__getitem__)
-        bias = _BIAS_WITH_RULES if self._instance.site.has_rules else _BIAS
+        bias = _STRONG_BIAS if self._instance.site.has_rules or self.is_large_and_dense else _BIAS
         if ranked[0] != _DISSECTED and self._best_cost.get(_DISSECTED) == math.inf:
             ranked.sort(key=lambda params: params != _DISSECTED)  # Its layouts are rare but good.
         return ranked[int(len(ranked) * self.rng.random() ** bias)]

@@ -107,6 +107,20 @@ def trial_cost(cells: Cells, cost: float) -> float:
 
 
 @inline
+def exchange_cost(cells: Cells, one: int, other: int) -> tuple[float, float]:
+    """Returns the change in cost if two cells only traded their centres, and their distance."""
+    now, euclidean, first, second = cells.now, cells.is_euclidean, np.uint64(one), np.uint64(other)
+    x, y, u, v = now[0, first], now[1, first], now[0, second], now[1, second]
+    apart = length(euclidean, x - u, y - v)
+    change = np.float32(2) * cells.weight[first, second] * apart
+    for third in range(now.shape[1]):
+        growth = length(euclidean, u - now[0, third], v - now[1, third])
+        growth -= length(euclidean, x - now[0, third], y - now[1, third])
+        change += (cells.weight[first, third] - cells.weight[second, third]) * growth
+    return float(change), float(apart)
+
+
+@inline
 def _total(cells: Cells) -> float:
     total, trial, euclidean = np.float32(0), cells.trial, cells.is_euclidean
     if cells.is_dense:

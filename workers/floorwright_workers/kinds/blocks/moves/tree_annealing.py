@@ -20,7 +20,13 @@ from floorwright_workers.kinds.blocks.moves.cell_rules import (
     restore_cells,
     try_cells,
 )
-from floorwright_workers.kinds.blocks.moves.cells import Cells, end_move, move, trial_cost
+from floorwright_workers.kinds.blocks.moves.cells import (
+    Cells,
+    end_move,
+    exchange_cost,
+    move,
+    trial_cost,
+)
 from floorwright_workers.kinds.blocks.moves.obstacles import Obstacles, free_share, meet, trim
 from floorwright_workers.kinds.blocks.moves.slicing_tree import (
     AXIS,
@@ -61,6 +67,7 @@ _ANY_LEAF_ODDS = 0.5  # With these odds, movable departments take part in a tran
 _TRANSFER_EXCESS = 1.2  # As it exceeds one, some transfers take all of a leaf's empty floor.
 _OBSTACLE_FACTOR = 2.0  # Area that is lost to an obstacle is harder to regain than a margin.
 _NODES_A_RULE = 2  # Measuring a rule takes as long as laying out so many nodes.
+_SHIFT_SAVING = 0.5  # See `_least_swap_cost`.
 _LEAST_COST_AFTER_A_MOVE = 0.9  # Hardly any move lowers the cost below this share.
 
 
@@ -69,6 +76,7 @@ class AnnealingState(NamedTuple):
     flow_odds: float  # that a swap or a regraft follows a flow
     # A move that changes a subtree of more than this area is tried the less often the larger it is.
     usual_area: float
+    screens_swaps: bool  # whether a swap of two departments is estimated before it is laid out
     min_side: Floats  # [movable department], with its margins
     area: Floats  # [movable department], without them
     obstacles: Obstacles
@@ -109,11 +117,11 @@ def anneal(
             for rule in range(len(rules.missing)):
                 rules.missing[rule] = 0.0
         else:
-            top = _propose(tree, cells, state)
+            slack = totals[PENALTY_WEIGHT] * totals[VIOLATION]
+            slack += metropolis_threshold(state.rng, temperature)
+            top, ceiling = _propose(tree, cells, state, slack), totals[COST] + slack
             if top >= 0 and tree.area[top] * uniform(state.rng) > state.usual_area:
                 top = -1
-            ceiling = totals[COST] + totals[PENALTY_WEIGHT] * totals[VIOLATION]
-            ceiling += metropolis_threshold(state.rng, temperature)
         adapt_penalty_weight(totals, turn, allowed, adaptation)
         if top < 0 or not keeps_its_bays(tree):
             undo(tree)
@@ -227,8 +235,11 @@ def _commit(tree: SlicingTree, state: AnnealingState, count: int) -> None:
 
 
 @inline
-def _propose(tree: SlicingTree, cells: Cells, state: AnnealingState) -> int:
-    """Makes a random move. Returns the top of what changed, or -1 if the move is impossible."""
+def _propose(tree: SlicingTree, cells: Cells, state: AnnealingState, slack: float) -> int:
+    """Makes a random move, which may raise the cost by `slack`.
+
+    Returns the top of what changed, or -1 if the move is impossible or hopeless.
+    """
     rng, nodes, draw = state.rng, len(tree.link) - 1, uniform(state.rng)
     one, other = randint(rng, tree.leaves), randint(rng, tree.leaves)
     if draw < _REGRAFT and uniform(rng) < state.flow_odds:
@@ -245,12 +256,30 @@ def _propose(tree: SlicingTree, cells: Cells, state: AnnealingState) -> int:
         one = randint(rng, nodes)
         other = _near(tree, rng, one) if uniform(rng) < _NEAR_ODDS else randint(rng, nodes)
     if draw < _SWAP_SUBTREES:
+        is_screened = state.screens_swaps and max(one, other) < state.movable
+        if is_screened and _least_swap_cost(tree, cells, state, one, other) > slack:
+            return -1
         return _swap(tree, state, one, other)
     if draw < _REGRAFT:
         return _regraft(tree, state, one, other)
     if draw < _TURN or tree.leaves < state.movable + 2:
         return _turn(tree, state, one if one >= tree.leaves else tree.link[one, PARENT])
     return _transfer_area(tree, state)
+
+
+@inline
+def _least_swap_cost(
+    tree: SlicingTree, cells: Cells, state: AnnealingState, one: int, other: int
+) -> float:
+    """Estimates from below what a swap of two departments costs, without laying it out.
+
+    Their difference in area also shifts the cells between them. That can save about its share of
+    the cost, times their distance as a share of the floor's side.
+    """
+    change, apart = exchange_cost(cells, one, other)
+    whole = tree.area[root(tree)]
+    shifted = abs(tree.area[one] - tree.area[other]) / whole * apart / math.sqrt(whole)
+    return float(change - _SHIFT_SAVING * shifted * state.totals[COST])
 
 
 @inline
