@@ -61,6 +61,16 @@ def test_a_grid_is_recognised_and_solved_in_any_form(seed, form):
     assert solve(problem, "search", 0.05).cost == pytest.approx(least * instance.costs.unit)
 
 
+def test_a_swap_crosses_few_cuts_on_a_grid_and_many_among_scattered_slots():
+    rng, counts = random.Random(1), []
+    scattered = [(rng.uniform(0, 12), rng.uniform(0, 12)) for _ in range(144)]
+    for points in (list(product(range(12), repeat=2)), scattered):
+        instance = prepare(slots(["a", "b"], points, [flow("a", "b", 1)]))
+        counts.append(near_swaps.mean_cuts(near_swaps.new_state(instance.free, instance.spots, 0)))
+    assert 1 < counts[0] < 5
+    assert counts[1] > 20
+
+
 def test_distances_that_are_not_rectilinear_get_no_coordinates():
     points = list(product(range(3), repeat=2))
     places = [[float(np.hypot(x - u, y - v)) for u, v in points] for x, y in points]

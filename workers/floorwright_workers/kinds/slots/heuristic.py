@@ -56,6 +56,7 @@ class _Params:
     near_sweep_factor: float = 2.0  # on the sweeps, each of which is much shorter
     near_closing_steps: int = 20
     least_filled_share: float = 0.5  # With more spare slots, most near swaps would move nothing.
+    most_cuts: float = 12.0  # Among scattered slots a swap crosses more, and is no longer quick.
 
     descent_sweeps: int = 10  # these lead to the local optimum that calibrates the temperature
     most_descent_bytes: int = 10**9  # a sweep is cut short where its swaps would write more
@@ -75,7 +76,9 @@ _PARAMS = _Params()
 # The work that is charged for each operation.
 _DELTA_WORK = 1.8e-9  # evaluating one swap
 _SWAP_WORK, _SWAP_SLOT_WORK, _SWAP_BYTE_WORK = 6e-8, 7e-9, 1.4e-11  # making one swap
-_NEAR_DELTA_WORK, _NEAR_SWAP_WORK, _NEAR_SWAP_SLOT_WORK = 6e-9, 4e-8, 3e-10  # the same, if near
+_NEAR_CUT_WORK = 2e-9  # evaluating a near swap, for each cut between its slots
+_NEAR_SWAP_WORK, _NEAR_CUT_SLOT_WORK = 4e-8, 1e-10  # making one
+_NEAR_LOAD_WORK = 5e-11  # filling its table, for each entry and slot
 _PAIR_SLOT_WORK = 8e-9  # what a swap adds for each slot and each pair rule of a machine
 _LOAD_WORK, _LOAD_CELL_WORK = 1e-4, 1e-8  # filling the table of costs
 _CHECK_FLOW_WORK = 1e-5  # the pause between two checks of a layout, for each flow
@@ -117,7 +120,8 @@ class MemeticSearch:
         self._near = None
         is_filled = free.machines >= _PARAMS.least_filled_share * free.slots
         if form.spots is not None and is_filled and not self._has_rules:
-            self._near = near_swaps.new_state(free, form.spots, seed)
+            near = near_swaps.new_state(free, form.spots, seed)
+            self._near = near if near_swaps.mean_cuts(near) <= _PARAMS.most_cuts else None
 
     def run(self) -> None:
         incumbent = self._pool.state.incumbent
@@ -237,22 +241,23 @@ class MemeticSearch:
     def _anneal_nearby(
         self, state: near_swaps.NearSwapState, slot: Encoding, temperature: float, sweeps: float
     ) -> Encoding:
-        swap_work = _NEAR_SWAP_WORK + _NEAR_SWAP_SLOT_WORK * self._free.slots
-        sweep_work = len(state.pair) * (_NEAR_DELTA_WORK + _ACCEPTED_SHARE * swap_work)
-        affordable = _PARAMS.most_of_the_rest * self._budget.left / sweep_work
-        count = max(1, int(min(_PARAMS.near_sweep_factor * sweeps, affordable)))
-        cooling = (_PARAMS.near_end_temperature / temperature) ** (1 / count)
-        at_once = 1 + int(SLICE / sweep_work)
+        cuts, slots = near_swaps.mean_cuts(state), self._free.slots
+        swap_work = _NEAR_SWAP_WORK + _NEAR_CUT_SLOT_WORK * cuts * slots
+        trying_work = len(state.pair) * _NEAR_CUT_WORK * cuts
+        sweep_work = trying_work + len(state.pair) * _ACCEPTED_SHARE * swap_work
         near_swaps.load(state, slot)
+        self._budget.charge(_NEAR_LOAD_WORK * state.crossing.size * slots)
+        budget = self._budget.portion(_PARAMS.most_of_the_rest * self._budget.left)
+        count = max(1, int(min(_PARAMS.near_sweep_factor * sweeps, budget.amount / sweep_work)))
+        end, at_once = _PARAMS.near_end_temperature, 1 + int(SLICE / sweep_work)
         for done in range(0, count, at_once):
-            if self._budget.is_over():
+            if budget.is_over():
                 break
-            now, some = (
-                self._temperature_unit * temperature * cooling**done,
-                min(at_once, count - done),
-            )
-            made, _ = near_swaps.anneal(state, now, cooling, some)
-            self._budget.charge(some * len(state.pair) * _NEAR_DELTA_WORK + made * swap_work)
+            # A run that is slower than was foreseen cools by its budget, so that it ends cold.
+            now = between(temperature, end, max(done / count, budget.progress))
+            some, cooling = min(at_once, count - done), (end / temperature) ** (1 / count)
+            made, _ = near_swaps.anneal(state, self._temperature_unit * now, cooling, some)
+            budget.charge(some * trying_work + made * swap_work)
         return near_swaps.encoding_of(state)
 
     def _tabu(self, steps: int) -> None:

@@ -1,7 +1,7 @@
 """The form of a slot problem that the search works on, with what is known of its geometry."""
 
 from dataclasses import dataclass
-from itertools import product
+from itertools import chain, product
 
 import numpy as np
 
@@ -56,13 +56,14 @@ def _coordinates(distance: Floats) -> Floats | None:
     From the corner (0, 0) a point is x + y away, and from (w, 0) it is w - x + y away.
     """
     corner = int(distance.max(axis=1).argmax())
-    sample = np.linspace(0, len(distance) - 1, 5).astype(np.int64)
+    telling: list[int] = []  # These rows have ruled out a corner, and will rule out most others.
     for other in range(len(distance)):
         x = (distance[corner] - distance[other] + distance[corner, other]) / 2
         y = distance[corner] - x
-        if all(
-            (abs(abs(x - x[rows, None]) + abs(y - y[rows, None]) - distance[rows]) < _NOISE).all()
-            for rows in (sample, np.arange(len(distance)))
-        ):
+        for row in chain(telling, range(len(distance))):
+            if abs(abs(x - x[row]) + abs(y - y[row]) - distance[row]).max() > _NOISE:
+                telling = [row, *(one for one in telling if one != row)]
+                break
+        else:
             return rounded(np.round(np.stack([x, y], axis=1) / _NOISE) * _NOISE)
     return None

@@ -51,7 +51,7 @@ def new_state(problem: Qap, spots: Floats, seed: int) -> NearSwapState:
     linear_cost = np.pad(problem.linear_cost, ((0, problem.slots - problem.machines), (0, 0)))
     return NearSwapState(
         flow,
-        linear_cost[: len(linear_cost) * bool(linear_cost.any())].astype(np.float32),
+        linear_cost[: len(linear_cost) * bool(linear_cost.any())].astype(np.float32, order="C"),
         np.concatenate([np.diff(xs), np.diff(ys)]).astype(np.float32),
         np.where(np.vstack(sides), 1, -1).astype(np.float32),
         pair[order].astype(np.uint32),
@@ -70,6 +70,12 @@ def _pairs(distance: Floats, column: Ints, seed: int) -> tuple[Ints, Ints]:
     one, other = np.nonzero(np.triu(is_pair | is_pair.T, 1))
     is_left = column[one] <= column[other]
     return np.where(is_left, one, other), np.where(is_left, other, one)
+
+
+def mean_cuts(state: NearSwapState) -> float:
+    """Returns how many cuts lie between the slots of a pair, on average, but at least 1."""
+    ends = state.pair[:, _X_FROM:_RISES].sum(axis=0, dtype=np.int64)
+    return max(1.0, float((ends[1::2] - ends[::2]).sum()) / max(1, len(state.pair)))
 
 
 def load(state: NearSwapState, slot: Ints) -> None:
