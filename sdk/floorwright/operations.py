@@ -4,6 +4,7 @@ from collections import defaultdict
 
 from floorwright import limits
 from floorwright.checking.comparing import comparison
+from floorwright.errors import invalid_input
 from floorwright.kinds import (
     KINDS,
     asks_for_aisles,
@@ -32,6 +33,7 @@ from floorwright.validation.site_fields import (
 
 def validate(problem: Problem) -> list[Fault]:
     """Lists all that is wrong with a problem, by field path. A valid problem may be infeasible."""
+    _require_message(problem)
     faults = Faults()
     validate_problem(problem, faults)
     return faults.found
@@ -121,6 +123,7 @@ def validate_start(problem: Problem, layout: Layout, faults: Faults) -> None:
 
 def require_valid(problem: Problem, layout: Layout) -> None:
     """Raises InvalidInputError unless both the problem and the layout are well formed."""
+    _require_message(problem)
     faults = Faults()
     with faults.within("problem"):
         validate_problem(problem, faults)
@@ -128,6 +131,12 @@ def require_valid(problem: Problem, layout: Layout) -> None:
         faults.no_unknown_fields(layout)
         validate_layout(layout, faults, _most_aisles(problem))
     faults.raise_if_any()
+
+
+def _require_message(problem: object) -> None:
+    if not isinstance(problem, Problem):
+        wanted = f"must be a Problem, not {type(problem).__name__}"
+        raise invalid_input("problem", f"{wanted}; read_problem reads one from a file")
 
 
 def _most_aisles(problem: Problem) -> int:

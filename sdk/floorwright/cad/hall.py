@@ -1,4 +1,4 @@
-"""Reads a hall from a DXF drawing, as docs/drawings.md describes."""
+"""Reads a hall from a DXF drawing, as docs/reference/drawings.md describes."""
 
 import gc
 import math
@@ -34,6 +34,8 @@ _DIGITS = 8  # Lengths keep this many digits of the floor's longer side, which d
 
 @dataclass(frozen=True)
 class Hall:
+    """What `read_hall` has understood of a drawing."""
+
     problem: Problem  # It has the floor, the units and their places, and no flows.
     notes: list[str]  # They say what was understood and what was left out.
     _tracing: Tracing = field(repr=False, compare=False)
@@ -55,7 +57,11 @@ def read_hall(
     hall_at: tuple[float, float] | None = None,
     name_attribute: str = "",
 ) -> Hall:
-    """Reads a DXF file, for `import_problem(hall=hall.problem)`. Raises InvalidInputError."""
+    """Reads a DXF file, for `import_problem(hall=hall.problem)`. Raises InvalidInputError.
+
+    The keywords are the flags of `floorwright import` that concern the drawing. `layers` gives for
+    a role the name of a layer, or several, as in `{"items": "Machines"}`.
+    """
     extras.require("scipy", "reading a drawing")
     path, notes = os.fspath(path), list[str]()
     choices = _choices(length_unit, drawing_unit, drawing_angle, close_gaps, hall_at)

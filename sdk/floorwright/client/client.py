@@ -70,6 +70,7 @@ class Client:
         self.close()
 
     def close(self) -> None:
+        """Closes the connection. Jobs and studies on the gateway go on."""
         self._connection.close()
 
     def solve(
@@ -114,6 +115,7 @@ class Client:
         return self._call("CreateJob", request, api.CreateJobResponse).job
 
     def get_job(self, job_id: str, *, include_problem: bool = False) -> Job:
+        """Returns the job with its best result so far."""
         request = api.GetJobRequest(job_id=job_id, include_problem=include_problem)
         return self._call("GetJob", request, api.GetJobResponse).job
 
@@ -148,17 +150,20 @@ class Client:
         ).job
 
     def delete_job(self, job_id: str) -> None:
+        """Removes a job that has ended, with its events."""
         self._call("DeleteJob", api.DeleteJobRequest(job_id=job_id), api.DeleteJobResponse)
 
     def validate_problem(
         self, problem: Problem, options: SolveOptions | None = None
     ) -> list[Fault]:
+        """Lists the faults for which `create_job` would refuse the problem and its options."""
         request = api.ValidateProblemRequest(problem=problem, options=options)
         return list(self._call("ValidateProblem", request, api.ValidateProblemResponse).faults)
 
     def evaluate_layout(
         self, problem: Problem, solution: Layout | Result, *, seed: int = 0
     ) -> Evaluation:
+        """Checks and prices a layout. `seed` is for the simulation, if the problem has one."""
         layout = solution.layout if isinstance(solution, Result) else solution
         request = api.EvaluateLayoutRequest(problem=problem, layout=layout, seed=seed)
         return self._call("EvaluateLayout", request, api.EvaluateLayoutResponse).evaluation
@@ -198,6 +203,7 @@ class Client:
         return self._call("CreateStudy", request, api.CreateStudyResponse).study
 
     def get_study(self, study_id: str, *, include_design: bool = False) -> Study:
+        """Returns the study with its progress."""
         request = api.GetStudyRequest(study_id=study_id, include_design=include_design)
         return self._call("GetStudy", request, api.GetStudyResponse).study
 
@@ -214,6 +220,7 @@ class Client:
             yield response.study
 
     def wait_for_study(self, study_id: str) -> Study:
+        """Returns the study once it has ended."""
         for _ in self.watch_study(study_id):
             pass
         return self.get_study(study_id)
@@ -224,6 +231,7 @@ class Client:
         return self._call("CancelStudy", request, api.CancelStudyResponse).study
 
     def delete_study(self, study_id: str) -> None:
+        """Removes a study that has ended, with its jobs."""
         self._call(
             "DeleteStudy", api.DeleteStudyRequest(study_id=study_id), api.DeleteStudyResponse
         )

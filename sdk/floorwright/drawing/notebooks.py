@@ -27,6 +27,7 @@ class Picture:
         return "<Picture of a layout; show it in a notebook, or save it>"
 
     def save(self, path: str | os.PathLike[str]) -> None:
+        """Writes the picture to an SVG file."""
         Path(path).write_text(self.svg, encoding="utf-8")
 
 

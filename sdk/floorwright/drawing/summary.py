@@ -129,6 +129,8 @@ def of_comparison(found: Comparison, with_lists: bool = True) -> Rows:
         if with_lists and found.HasField("ways_before"):
             ways = found.ways_before
             rows += [("before", f"aisles: {_aisles(ways)}"), ("before", f"turns: {_turns(ways)}")]
+        if found.added:
+            rows.append(("after", f"{found.cost_after:.10g} in the same flows"))
         rows.append(("saving", f"{found.saving:.10g}{share}{moving}"))
     rows.append(("moves", listed([move.id for move in found.moves]) or "nothing"))
     if found.added:

@@ -22,6 +22,7 @@ Document = dict[str, Any]
 
 _PARSE_ERRORS = (json_format.ParseError, ValueError, TypeError, OverflowError, SystemError)
 _LITERAL = re.compile(r"true|false|-?(0|[1-9]\d{0,15})(\.\d+)?([eE][+-]?\d\d?)?", re.ASCII)
+_BASE64 = re.compile(r"[A-Za-z0-9+/_\r\n-]*[=\r\n]*")
 _BOOLEANS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
@@ -38,7 +39,7 @@ def load(text: str, source: str) -> Document:
         document = json.loads(text, object_pairs_hook=from_pairs)
     except json.JSONDecodeError as error:
         cut_off = not text[error.pos :].strip()
-        cause = "the file ends too early" if cut_off else error.msg.removesuffix(" at")
+        cause = "it ends too early" if cut_off else error.msg.removesuffix(" at")
         place = f"line {error.lineno}, column {error.colno}"
         raise invalid_input(place, f"broken JSON: {cause}", source) from None
     except (RecursionError, ValueError):
@@ -157,6 +158,8 @@ def _try_set(message: Message, field: FieldDescriptor, value: Any) -> bool:
         value = enum_name(field.enum_type, value)
     elif isinstance(value, bool) and field.type != field.TYPE_BOOL:
         return False
+    if field.type == field.TYPE_BYTES and not _BASE64.fullmatch(str(value)):
+        return False  # Protobuf would skip the other characters, and decode the rest.
     if isinstance(value, float) and not math.isfinite(value):
         return False
     return _parses(message, {field.name: [value] if field.is_repeated else value})

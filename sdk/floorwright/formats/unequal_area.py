@@ -1,4 +1,4 @@
-"""The text format of the unequal-area benchmarks, as docs/block-layout.md describes it."""
+"""The text format of the unequal-area benchmarks, as docs/reference/job-files.md has it."""
 
 from floorwright import limits
 from floorwright.formats.words import Words

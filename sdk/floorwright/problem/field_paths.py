@@ -10,6 +10,7 @@ from typing import Any
 from google.protobuf.message import Message
 
 from floorwright.formats import proto_json
+from floorwright.v1 import Rules
 from floorwright.validation.faults import Faults, quoted
 
 _STEP = re.compile(r'([A-Za-z_]\w*)(?:\[("(?:\\.|[^"\\])*"|[^\]]*)\])?(\.|$)', re.ASCII)
@@ -27,7 +28,9 @@ def assign(message: Message, path: str, value: Any, faults: Faults) -> None:
         is_map = field.message_type is not None and field.message_type.GetOptions().map_entry
         if key is not None and (is_map or not field.is_repeated):
             return faults.add(path, f"{name} is no list")
-        index = None if key is None else _index(held, key, path, faults)
+        # An item has no entry among the rules until it gets its first. Validation checks the id.
+        may_add = isinstance(message, Rules) and name == "items" and not is_last
+        index = None if key is None else _index(held, key, path, faults, may_add)
         if key is not None and index is None:
             return None
         if is_last:
@@ -43,7 +46,7 @@ def assign(message: Message, path: str, value: Any, faults: Faults) -> None:
     return faults.add(quoted(path), "is no path; write one such as floor.width")
 
 
-def _index(items: Any, key: str, path: str, faults: Faults) -> int | None:
+def _index(items: Any, key: str, path: str, faults: Faults, may_add: bool) -> int | None:
     ids = {getattr(item, "id", None): at for at, item in enumerate(items)}
     ids.pop(None, None)
     if key.isascii() and key.isdigit() and key not in ids and len(key) < 9:
@@ -55,6 +58,9 @@ def _index(items: Any, key: str, path: str, faults: Faults) -> int | None:
         name = json.loads(key) if key.startswith('"') else key
     except ValueError:
         name = key
+    if may_add and name not in ids and name.isprintable():
+        items.add(id=name)
+        return len(items) - 1
     return ids[name] if faults.known(path, name, list(map(str, ids)), "item") else None
 
 

@@ -2,6 +2,7 @@
 
 import inspect
 import os
+import sys
 import threading
 from collections.abc import Callable
 from contextlib import ExitStack
@@ -19,7 +20,7 @@ from floorwright.solving.arguments import (
     to_problem,
     to_study,
 )
-from floorwright.v1 import JobEvent, Result, Study
+from floorwright.v1 import EventType, JobEvent, Result, Study
 
 if TYPE_CHECKING:
     from floorwright.client.client import Client
@@ -50,6 +51,7 @@ class Solver:
         self.close()
 
     def close(self) -> None:
+        """Ends the worker processes and the connection that this solver has started."""
         if os.getpid() != self._pid:
             return  # The workers belong to the process that this one was forked from.
         with self._lock:
@@ -66,6 +68,8 @@ class Solver:
         """Does what `floorwright.solve` does."""
         self._require_usable("on_event", on_event)
         job = to_problem(problem), to_options(options, ("on_event", "server"))
+        if on_event is None and "ipykernel" in sys.modules:
+            on_event = _telling_of_compiling()
         if self._server is not None:
             return remote.solve(self._connected(), *job, on_event)
         with self._lock:
@@ -149,6 +153,17 @@ def run_study(
     """
     with Solver(server) as solver:
         return solver.run_study(design, on_progress=on_progress, **options)
+
+
+def _telling_of_compiling() -> Callable[[JobEvent], None]:
+    """In a notebook, a first solve would otherwise seem to hang."""
+    notices = ["Floorwright compiles its search for this kind of problem, which happens only once."]
+
+    def tell(event: JobEvent) -> None:
+        if event.type == EventType.EVENT_TYPE_COMPILING and notices:
+            print(notices.pop(), file=sys.stderr)
+
+    return tell
 
 
 def _service(module: str) -> Any:

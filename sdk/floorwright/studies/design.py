@@ -58,7 +58,7 @@ def validate_shape(design: StudyDesign, faults: Faults) -> None:
     faults.at_most("name", design.name, limits.MAX_NAME_LENGTH, "characters")
     faults.at_most("factors", design.factors, limits.MAX_FACTORS, "factors")
     if design.problem_files:
-        faults.add("problem_files", "a gateway reads no files; floorwright.read_study does")
+        faults.add("problem_files", "a gateway reads no files; put them into problems")
     elif not (design.problems or design.generators):
         faults.add("problems", "is empty; give problems, problem_files or generators")
     for index, generator in enumerate(design.generators):

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, repr=False)
 class StudyResult:
-    """What `run_study` returns. The tables have the columns of docs/studies.md."""
+    """What `run_study` returns. Its tables have the same columns as an exported CSV file."""
 
     study: Study  # It has its design.
     runs: list[StudyRun]

@@ -32,6 +32,8 @@ _DECIMALS = {"": "", "point": ".", "comma": ","}
 
 @dataclass(frozen=True)
 class Imported:
+    """What `import_problem` has made of some tables."""
+
     problem: Problem
     notes: list[str]  # They say what was understood and what was assumed.
 
@@ -64,9 +66,10 @@ def import_problem(
     fields: Mapping[str, Any] | None = None,
     hall: Problem | None = None,
 ) -> Imported:
-    """Reads CSV, TSV or xlsx tables, as docs/import.md describes. Raises InvalidInputError.
+    """Makes a problem from a table of items and tables of flows. Raises InvalidInputError.
 
-    A table may also be a data frame, a list of dicts or of rows, or a dict of columns.
+    A table is the path of a CSV, TSV or xlsx file, a data frame, a list of dicts or of rows, or a
+    dict of columns. The keywords are the flags of `floorwright import`, and `fields` is `--set`.
 
     A `hall` is a problem that has a floor, and perhaps units of equipment with a current layout.
     The tables add to it, and its unit of length is the job's.
@@ -121,6 +124,8 @@ def import_problem(
     _add_items(
         problem, kind, sources, sets_zones=any(one.startswith("floor.zones") for one in fields)
     )
+    if any(item.numbers.get("move_cost") for item in found.listed):
+        notes.append("move costs are added to amount × distance as they are; convert any money")
     points = [point.id for point in problem.floor.points]
     points += [door.id for door in problem.aisle_layout.doors]
     names = Names([item.id for item in found.listed], points)

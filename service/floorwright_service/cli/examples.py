@@ -12,7 +12,13 @@ _HOME = "share/floorwright/"  # See shared-data in pyproject.toml.
 
 def add_commands(commands: Any) -> None:
     parser = commands.add_parser("examples", help="copy the examples and the .proto files")
-    parser.add_argument("folder", metavar="DIR", nargs="?", default=".", help="(default: here)")
+    parser.add_argument(
+        "folder",
+        metavar="DIR",
+        nargs="?",
+        default=".",
+        help="where to; nothing is overwritten (default: here)",
+    )
     parser.set_defaults(command=_copy)
 
 

@@ -38,7 +38,13 @@ def add_out(parser: argparse.ArgumentParser) -> None:
 
 
 def add_store(parser: argparse.ArgumentParser) -> None:
-    setting(parser, "--store", "URL", "SQLite or PostgreSQL", "sqlite:///floorwright.db")
+    setting(
+        parser,
+        "--store",
+        "URL",
+        "the database, in SQLite or PostgreSQL",
+        "sqlite:///floorwright.db",
+    )
 
 
 def add_server(parser: argparse.ArgumentParser, *, required: bool = True) -> None:
@@ -48,7 +54,9 @@ def add_server(parser: argparse.ArgumentParser, *, required: bool = True) -> Non
 
 def add_gateway(parser: argparse.ArgumentParser, *, required: bool) -> None:
     group = parser.add_argument_group("gateway", "The API key is read from FLOORWRIGHT_API_KEY.")
-    meaning = "HOST:PORT, or several with commas" + ("" if required else " (default: none)")
+    meaning = "the gateway as HOST:PORT, or several with commas" + (
+        "" if required else " (default: none)"
+    )
     setting(
         group,
         "--server",
@@ -56,22 +64,25 @@ def add_gateway(parser: argparse.ArgumentParser, *, required: bool) -> None:
         meaning,
         required=required and not os.environ.get(_variable("--server")),
     )
-    setting(group, "--api-key-file", "FILE", "holds the API key")
+    setting(group, "--api-key-file", "FILE", "a file that holds the API key")
     switch(group, "--tls", "use TLS, with the system's authorities")
     setting(group, "--ca", "FILE", "use TLS, with this authority")
-    setting(group, "--client-cert", "FILE", "for mutual TLS")
-    setting(group, "--client-key", "FILE", "for mutual TLS")
+    setting(group, "--client-cert", "FILE", "your certificate, for mutual TLS")
+    setting(group, "--client-key", "FILE", "its private key")
     switch(group, "--allow-plaintext", "send the API key to another machine without TLS")
 
 
 def add_submission(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--request-id", default="", metavar="ID", help="the same id never makes a second one"
+        "--request-id",
+        default="",
+        metavar="ID",
+        help="makes a retry safe: the same id never submits twice",
     )
     parser.add_argument(
-        "--priority", type=_priority, default=0, metavar="N", help="higher goes first"
+        "--priority", type=_priority, default=0, metavar="N", help="a higher one starts first"
     )
-    add_labels(parser, "your own reference")
+    add_labels(parser, "your own reference; may be repeated")
 
 
 def add_labels(parser: argparse.ArgumentParser, meaning: str) -> None:

@@ -11,10 +11,22 @@ from floorwright.validation.faults import quoted
 from floorwright_service.cli.output import say
 
 _FLAGS = (
-    ("--layers", "LIST", "by role, such as outline=A-WALL,obstacles=S-COLS+S-WALL,items=EQ-*"),
-    ("--drawing-unit", "UNIT", "such as mm or in (default: by its header)"),
-    ("--drawing-angle", "DEGREES", "of the floor's x axis in the drawing (default: by the walls)"),
-    ("--drawing-encoding", "NAME", "of its text, such as cp1251 (default: by its header)"),
+    (
+        "--layers",
+        "LIST",
+        "the layers by role, such as outline=A-WALL,obstacles=S-COLS+S-WALL,items=EQ-*",
+    ),
+    (
+        "--drawing-unit",
+        "UNIT",
+        "the unit of the drawing, such as mm or in (default: by its header)",
+    ),
+    ("--drawing-angle", "DEGREES", "the direction of the floor's x axis (default: by the walls)"),
+    (
+        "--drawing-encoding",
+        "NAME",
+        "the encoding of its text, such as cp1251 (default: by its header)",
+    ),
     ("--close-gaps", "LENGTH", "bridges openings in the outline up to this width"),
     ("--hall-at", "X,Y", "a point within the hall, if the drawing has several"),
     ("--name-attribute", "TAG", "the attribute that names a block (default: by the tags)"),
@@ -24,7 +36,9 @@ _FLAGS = (
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("the hall from a drawing")
-    group.add_argument("--hall", metavar="FILE.dxf", help="the floor, and perhaps the items")
+    group.add_argument(
+        "--hall", metavar="FILE.dxf", help="a drawing of the floor, and perhaps the items"
+    )
     for flag, value, meaning in _FLAGS:
         action = "append" if flag == "--layers" else "store"
         group.add_argument(flag, metavar=value, help=meaning, action=action)

@@ -16,23 +16,27 @@ from floorwright_service.cli.output import DONE, say
 
 
 def add_commands(commands: Any) -> None:
-    parser = commands.add_parser("import", help="print the job file for some tables")
+    parser = commands.add_parser("import", help="print the job file for some tables and a drawing")
 
     def add(flag: str, value: str, meaning: str, **more: object) -> None:
         parser.add_argument(flag, metavar=value, help=meaning, **{"default": "", **more})
 
-    add("--items", "FILE", "names with sizes, areas or machine counts")
+    add("--items", "FILE", "the table of items: names with sizes, areas or machine counts")
     add(
         "--flows",
         "FILE",
-        "a matrix, pairs, routes or a closeness chart; may be repeated",
+        "the flows: a matrix, pairs, routes or a closeness chart; may be repeated",
         action="append",
         default=[],
     )
-    add("--floor", "WxH", "such as 40x25 or 130x80ft")
-    add("--kind", "KIND", "such as block_layout (default: by the columns)")
-    add("--length-unit", "UNIT", "of the job and of bare lengths (default: the floor's, or m)")
-    add("--table-unit", "UNIT", "of the tables' bare lengths, whatever their remarks say")
+    add("--floor", "WxH", "the size of the floor, such as 40x25 or 130x80ft")
+    add("--kind", "KIND", "the kind of problem, such as block_layout (default: by the columns)")
+    add(
+        "--length-unit",
+        "UNIT",
+        "the unit of the job and of bare lengths (default: the floor's, or m)",
+    )
+    add("--table-unit", "UNIT", "the unit of the tables' bare lengths, whatever their remarks say")
     add("--positions", "FILE", "names with today's x and y, or slot", default=None)
     add("--costs", "FILE", "a matrix or pairs that multiply the flows", default=None)
     add("--zones", "FILE", "names with x, y, width and depth", default=None)
@@ -42,7 +46,11 @@ def add_commands(commands: Any) -> None:
     add("--sheet", "NAME", "the sheet of both workbooks")
     add("--items-sheet", "NAME", "the sheet of the items")
     add("--flows-sheet", "NAME", "the sheet of the flows")
-    add("--columns", "LIST", "headings or letters, such as id=Name,width=Breite,from=A")
+    add(
+        "--columns",
+        "LIST",
+        "says which column is which, by heading or letter, such as id=Name,width=Breite,from=A",
+    )
     add(
         "--where",
         "HEADING=VALUE",
@@ -50,10 +58,16 @@ def add_commands(commands: Any) -> None:
         action="append",
         default=[],
     )
-    add("--sources-in", "SIDE", "rows or columns of a matrix (default: by its captions, or rows)")
-    add("--encoding", "NAME", "of text files, such as cp1251 (default: by the content)")
-    add("--decimal", "MARK", "point or comma (default: by the content)")
-    add("--weights", "LIST", "of closeness ratings (default: A=64,E=16,I=4,O=1,U=0)")
+    add(
+        "--sources-in",
+        "SIDE",
+        "a matrix's sources, rows or columns (default: by its captions, or rows)",
+    )
+    add(
+        "--encoding", "NAME", "the encoding of text files, such as cp1251 (default: by the content)"
+    )
+    add("--decimal", "MARK", "the decimal mark, point or comma (default: by the content)")
+    add("--weights", "LIST", "the amounts for closeness ratings (default: A=64,E=16,I=4,O=1,U=0)")
     add(
         "--apart",
         "LENGTH",

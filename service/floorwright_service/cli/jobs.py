@@ -40,10 +40,14 @@ def add_commands(commands: Any) -> None:
         if name == "list":
             states = list(map(state_word, JobState.values()[1:]))
             verb.add_argument(
-                "--state", action="append", default=[], choices=states, help="only these"
+                "--state",
+                action="append",
+                default=[],
+                choices=states,
+                help="only jobs in this state; may be repeated",
             )
-            verb.add_argument("--kind", default="", help="only this kind")
-            flags.add_labels(verb, "only with this label")
+            verb.add_argument("--kind", default="", help="only jobs of this kind")
+            flags.add_labels(verb, "only jobs with this label")
         else:
             verb.add_argument("id", metavar="ID")
         if name == "wait":

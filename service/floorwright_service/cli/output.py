@@ -20,7 +20,7 @@ from floorwright.validation.faults import printable
 DONE, FAILURE, BAD_INPUT, NO_LAYOUT = range(4)
 
 _HEADER = f"{'time':>9} {'cost':>16} {'bound':>16} {'gap':>8}  engine"
-_COMPILING = "compiling the search; this happens once, and is not charged to the job"
+_COMPILING = "compiling the search, once for this kind of problem; it is not charged to the job"
 _NOUNS = {
     RenderFormat.RENDER_FORMAT_HTML: "report",
     RenderFormat.RENDER_FORMAT_SVG: "picture",

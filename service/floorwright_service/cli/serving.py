@@ -34,8 +34,10 @@ def add_commands(commands: Any) -> None:
     )
     _add_serve(commands.add_parser("serve", help="run a gateway", epilog=epilog))
     node = commands.add_parser("node", help="run a node of a Ray cluster")
-    node.add_argument("--ready-file", metavar="FILE", help="is made once the node is up")
-    node.add_argument("ray_flags", nargs="+", metavar="FLAG", help="of `ray start`, after --")
+    node.add_argument("--ready-file", metavar="FILE", help="a file to create once the node is up")
+    node.add_argument(
+        "ray_flags", nargs="+", metavar="FLAG", help="the flags of `ray start`, after --"
+    )
     node.set_defaults(command=_node)
     verbs = commands.add_parser("keys", help="look after API keys").add_subparsers(
         required=True, metavar="VERB"
@@ -58,18 +60,36 @@ def add_commands(commands: Any) -> None:
 
 
 def _add_serve(parser: ArgumentParser) -> None:
-    setting(parser, "--listen", "ADDR", "gRPC", "127.0.0.1:50051")
-    setting(parser, "--metrics", "ADDR", "Prometheus and health, or 'off'", "127.0.0.1:9464")
-    setting(parser, "--http", "ADDR", "JSON over HTTP and the planning page, or 'off'", "off")
+    setting(
+        parser,
+        "--listen",
+        "ADDR",
+        "where gRPC is served, as HOST:PORT or unix:PATH; port 0 takes a free one",
+        "127.0.0.1:50051",
+    )
+    setting(
+        parser,
+        "--metrics",
+        "ADDR",
+        "where metrics and health are served, or 'off'",
+        "127.0.0.1:9464",
+    )
+    setting(
+        parser,
+        "--http",
+        "ADDR",
+        "where JSON over HTTP and the planning page are served, or 'off'",
+        "off",
+    )
     setting(parser, "--http-hosts", "LIST", "the host names under which --http is reached")
     flags.add_store(parser)
     setting(parser, "--ray", "ADDR", "a Ray cluster to join (default: start one)")
-    setting(parser, "--cpus", "N", "of the local Ray (default: all)", 0, type=flags.count)
+    setting(parser, "--cpus", "N", "the CPUs of the local Ray (default: all)", 0, type=flags.count)
     setting(
         parser,
         "--coordinator-port",
         "PORT",
-        "to which Ray's workers connect (default: a free one)",
+        "the port to which Ray's workers connect (default: a free one)",
         0,
         type=flags.port,
     )
@@ -78,10 +98,22 @@ def _add_serve(parser: ArgumentParser) -> None:
     setting(parser, "--tls-client-ca", "FILE", "demand client certificates of this authority")
     flags.switch(parser, "--insecure", "listen beyond loopback even without keys and TLS")
     setting(
-        parser, "--max-queued", "N", "jobs, and studies, of one tenant", "10000", type=flags.count
+        parser,
+        "--max-queued",
+        "N",
+        "the most queued jobs, and open studies, of one tenant",
+        "10000",
+        type=flags.count,
     )
-    setting(parser, "--max-time-limit", "TIME", "of a job, such as 15m", 0, type=flags.duration)
-    setting(parser, "--max-cpus", "N", "of a job", 0, type=flags.count)
+    setting(
+        parser,
+        "--max-time-limit",
+        "TIME",
+        "the longest time limit of a job, such as 15m",
+        0,
+        type=flags.duration,
+    )
+    setting(parser, "--max-cpus", "N", "the most CPUs of a job", 0, type=flags.count)
     setting(
         parser,
         "--retention",
@@ -94,11 +126,11 @@ def _add_serve(parser: ArgumentParser) -> None:
         parser,
         "--lease",
         "TIME",
-        "after which a silent gateway's jobs resume",
+        "how long a gateway may be silent before its jobs resume elsewhere",
         "10s",
         type=flags.duration,
     )
-    setting(parser, "--log-format", "FORM", "json or text", "json")
+    setting(parser, "--log-format", "FORM", "the form of the log, json or text", "json")
     parser.set_defaults(command=_serve)
 
 
@@ -161,7 +193,10 @@ def _keys(arguments: Namespace) -> Iterator["Keys"]:
     from floorwright_service.store.database import Database
     from floorwright_service.store.keys import Keys
 
-    with closing(Database(arguments.store).migrate()) as database:
+    database = Database(arguments.store)
+    if database.is_new():
+        say(f"making a new store, {database.name}; to reach a gateway's own, give its --store")
+    with closing(database.migrate()):
         yield Keys(database)
 
 

@@ -7,16 +7,18 @@ import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from pathlib import Path
 from types import FrameType
 from typing import Any
 
 import floorwright
 from floorwright import InvalidInputError, JobFailedError
 from floorwright.drawing.summary import of_comparison, of_report
+from floorwright.errors import invalid_input
 from floorwright.formats import proto_json
 from floorwright.problem.relocation import start_of, with_current
 from floorwright.solving import remote
-from floorwright.v1 import Evaluation, Problem, SolveOptions
+from floorwright.v1 import Evaluation, Layout, Problem, SolveOptions
 from floorwright.validation.faults import Faults, printable, quoted
 from floorwright_service.admission.jobs import validate_options
 from floorwright_service.cli import flags
@@ -46,9 +48,13 @@ def add_commands(commands: Any) -> None:
 
     checking = commands.add_parser("evaluate", help="check a layout and compute its cost")
     checking.add_argument("file", metavar="FILE", help=_FILE_HELP)
-    checking.add_argument("layout", metavar="LAYOUT", help="a Layout or a Result")
     checking.add_argument(
-        "--seed", type=flags.seed, default=0, metavar="N", help="for costs that are random"
+        "layout",
+        metavar="LAYOUT",
+        help="a file with a layout or a result, or `current` for the job's own",
+    )
+    checking.add_argument(
+        "--seed", type=flags.seed, default=0, metavar="N", help="seeds a simulation"
     )
     checking.add_argument("--start", metavar="LAYOUT", help="a layout to compare it with")
     flags.add_out(checking)
@@ -65,16 +71,31 @@ def add_commands(commands: Any) -> None:
 def _add_job(parser: ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help=_FILE_HELP)
     for flag, kind, value, meaning in (
-        ("--time-limit", flags.seconds, "S", "seconds, or such as 5m (default: 30)"),
-        ("--gap-limit", float, "G", "stop at this gap (default: 0.0001)"),
-        ("--work-limit", float, "W", "a repeatable limit, very roughly CPU seconds"),
+        (
+            "--time-limit",
+            flags.seconds,
+            "S",
+            "stop after so many seconds, or a time such as 5m (default: 30)",
+        ),
+        ("--gap-limit", float, "G", "stop at this gap, as a fraction (default: 0.0001)"),
+        (
+            "--work-limit",
+            float,
+            "W",
+            "stop after this work, very roughly CPU seconds; a run then repeats exactly",
+        ),
         ("--seed", flags.seed, "N", "seeds every random choice (default: 0)"),
-        ("--engines", str, "LIST", "such as search,cpsat,milp (default: all that help)"),
+        (
+            "--engines",
+            str,
+            "LIST",
+            "the engines to run, such as search,cpsat,milp (default: all that help)",
+        ),
         ("--without", str, "LIST", "techniques to switch off, such as cuts"),
         ("--ga", str, "LIST", "options of the engine ga, such as population=30,generations=30"),
-        ("--start", str, "LAYOUT", "a Layout or a Result to start from"),
-        ("--alternatives", flags.count, "N", "further layouts that really differ"),
-        ("--cpus", flags.count, "N", "use at most this many"),
+        ("--start", str, "LAYOUT", "a file with a layout or a result to start from"),
+        ("--alternatives", flags.count, "N", "also return so many layouts that really differ"),
+        ("--cpus", flags.count, "N", "use at most this many CPUs"),
     ):
         parser.add_argument(flag, type=kind, metavar=value, help=meaning)
     parser.add_argument(
@@ -117,10 +138,19 @@ def submit(arguments: Namespace) -> int:
 
 def evaluate(arguments: Namespace) -> int:
     problem = floorwright.read_problem(arguments.file)
+    layout, is_current = Layout(), arguments.layout == "current" and not Path("current").is_file()
+    if not is_current:
+        layout = floorwright.read_layout(arguments.layout)
+    elif problem.HasField("current"):
+        layout.CopyFrom(problem.current)
+    else:
+        raise invalid_input("LAYOUT", "the job has no current layout")
     if arguments.start is not None:
         problem.current.CopyFrom(floorwright.read_layout(arguments.start))
-    layout, folder = floorwright.read_layout(arguments.layout), prepare_folder(arguments.out)
+    folder = prepare_folder(arguments.out)
     evaluation = evaluate_layout(problem, layout, arguments.seed)
+    if is_current and arguments.start is None:
+        evaluation.ClearField("comparison")  # It would compare the layout with itself.
     print(
         floorwright.to_json(evaluation) if arguments.json else "\n".join(_in_words(evaluation)),
         flush=True,

@@ -27,7 +27,9 @@ def add_commands(commands: Any) -> None:
     parser = commands.add_parser("ui", help="open the planning page in a browser")
     parser.add_argument("file", metavar="FILE", nargs="?", help="a job file to start with")
     parser.add_argument(
-        "--listen", metavar="ADDR", help=f"(default: {_USUAL_ADDRESS}, or else a free port)"
+        "--listen",
+        metavar="ADDR",
+        help=f"an address on loopback (default: {_USUAL_ADDRESS}, or else a free port)",
     )
     parser.add_argument("--no-browser", action="store_true", help="only print the page's address")
     flags.add_gateway(parser, required=False)

@@ -77,6 +77,10 @@ class Database:
             self._reader = self._writer.execution_options(isolation_level="REPEATABLE READ")
             self._looker = self._writer.execution_options(isolation_level="AUTOCOMMIT")
 
+    def is_new(self) -> bool:
+        """Says whether this is a file of SQLite that does not exist yet."""
+        return self._file is not None and not self._file.exists()
+
     def close(self) -> None:
         self._writer.dispose()
 

@@ -1,7 +1,7 @@
 from floorwright import read_study
 from floorwright.problem.field_paths import assign
 from floorwright.studies.design import run_at
-from floorwright.v1 import AisleLayout, Rules
+from floorwright.v1 import AisleLayout, Problem, Rules
 from floorwright.validation.faults import Faults
 from tests.problems import EXAMPLES, example
 
@@ -60,3 +60,11 @@ def test_a_path_reaches_into_rules_zones_and_points():
     assert (rules.items[6].walls, rules.items[3].access.top) == ([Rules.WALL_LEFT], 2)
     assert [pair.HasField("max_gap") for pair in rules.pairs] == [True, False, False, False]
     assert (floor.zones[0].rects[0].width, floor.points[0].y) == (30, 9)
+
+
+def test_the_first_rule_of_an_item_makes_its_entry():
+    problem, faults = Problem(), Faults()
+    assign(problem, "rules.items[Pack].walls", "right", faults)
+    assign(problem, "rules.items[Pack].access.left", 2, faults)
+    [entry] = problem.rules.items
+    assert (faults.found, entry.id, len(entry.walls), entry.access.left) == ([], "Pack", 1, 2)

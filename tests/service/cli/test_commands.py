@@ -55,6 +55,22 @@ def test_evaluate_compares_with_the_start_even_if_the_job_has_a_current_layout(j
     assert evaluation["comparison"]["saving"] == 50
 
 
+def test_evaluate_checks_the_jobs_own_current_layout(job_file, tmp_path):
+    assert "has no current layout" in run_command("evaluate", job_file, "current").stderr
+    problem = read_problem(job_file)
+    problem.current.CopyFrom(placed(("a", 0, 0, 2, 4), ("b", 1, 1, 2, 2)))
+    (tmp_path / "job.json").write_text(to_json(problem))
+    words = "job.json", "current", "--json"
+    evaluation = json.loads(run_command("evaluate", *words, cwd=tmp_path).stdout)
+    assert [one["rule"] for one in evaluation["violations"]] == ["RULE_OVERLAP"]
+    assert (evaluation["objective"], "comparison" in evaluation) == (10, False)
+
+
+def test_a_key_for_a_store_that_is_not_there_yet_comes_with_a_warning(tmp_path):
+    first, second = (run_command("keys", "create", "a", cwd=tmp_path).stderr for _ in range(2))
+    assert ("new store" in first, "new store" in second) == (True, False)
+
+
 def test_ctrl_c_gives_the_best_layout_and_leaves_no_process(long_solve):
     children = family(long_solve.pid)[1:]
     long_solve.send_signal(signal.SIGINT)

@@ -18,7 +18,8 @@ from benchmarks.large import generated
 from benchmarks.rigs.processes import titled
 from floorwright import InvalidInputError, JobFailedError, Solver
 from floorwright.solving.arguments import Options
-from floorwright.v1 import EventType, Limit, SolveOptions, Status
+from floorwright.solving.solver import _telling_of_compiling
+from floorwright.v1 import EventType, JobEvent, Limit, SolveOptions, Status
 from tests.problems import EXAMPLES, equipment, example, flow, unit
 from tests.service.gateways import SCRIPTED
 
@@ -156,7 +157,8 @@ def test_a_job_that_faults_always_leave_without_a_layout_fails_with_the_reason(
 
 SCRIPT = """
 import os, signal, sys, grpc, ray, floorwright
-from floorwright.v1 import EventType, Limit
+from floorwright.solving.solver import _telling_of_compiling
+from floorwright.v1 import EventType, JobEvent, Limit
 signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job ignores it.
 seen = []
 def interrupt(event):
@@ -181,6 +183,15 @@ def test_a_script_without_a_guard_gets_a_layout_while_the_first_solve_compiles(t
         start_new_session=True,
     )
     assert (ran.stdout, ran.stderr) == ("LIMIT_CANCELLED True False\n\n", "")
+
+
+def test_a_notebook_is_told_once_that_the_search_compiles(capsys):
+    tell = _telling_of_compiling()
+    tell(JobEvent(type=EventType.EVENT_TYPE_STARTED))
+    assert capsys.readouterr().err == ""
+    for _ in range(2):
+        tell(JobEvent(type=EventType.EVENT_TYPE_COMPILING))
+    assert capsys.readouterr().err.count("compiles") == 1
 
 
 def test_a_study_gives_its_table_and_a_report_with_pictures(client, tmp_path):

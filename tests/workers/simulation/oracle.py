@@ -1,4 +1,4 @@
-"""A plain SimPy model of docs/simulated-layout.md. It is given the random draws and the ways."""
+"""A plain SimPy model of docs/methods/simulation.md, which is given the draws and the ways."""
 
 import math
 from collections import defaultdict

@@ -72,7 +72,8 @@ def run(spec: WorkerSpec, budget: Budget, pool: SolutionPool) -> list[str]:
     pool.engine, pool.options = "start", options
     start = start_of(problem, options)
     if start is not None and not pool.try_add(start):
-        pool.warn("the start layout is not feasible as given; it was used as a guide")
+        which = "start" if options.HasField("start") else "current"
+        pool.warn(f"the {which} layout is partial or breaks a rule; it was used as a guide")
     if spec.opens or start is not None:
         presolve.initialise(instance, start, pool)
     errors = []

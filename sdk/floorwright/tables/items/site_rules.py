@@ -82,6 +82,8 @@ def add_item_rules(
             try:
                 _READERS[role.partition("_")[0]](cell, rules[cell.row])
             except InvalidInputError as fault:
+                if fault.faults[0].field != cell.fault("").faults[0].field:
+                    raise  # The cell holds a rule, but the table leaves its unit open.
                 faults.append(fault)
         # A column such as `Access` that holds no rule at all is about something else.
         if faults and (
