@@ -1,7 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test quick test-bounds lint check-deploy stubs released constraints
+.PHONY: demo test quick test-bounds lint docs benchmarks check-deploy stubs reference pictures
+.PHONY: released constraints
 
 demo: .venv/installed
 	$(BIN)/floorwright solve examples/plant-11.json --out out/plant-11
@@ -30,7 +31,17 @@ lint: .venv/installed
 	$(BIN)/buf breaking --against released/api.binpb
 	$(BIN)/python scripts/names.py --against released/names.txt
 	$(BIN)/python scripts/stubs.py --check
+	$(BIN)/python -m scripts.reference --check
 	PYTHON=$(BIN)/python scripts/lint_page.sh .venv/node
+
+docs: .venv/installed
+	$(BIN)/mkdocs build --strict
+	@echo "The manual is in build/site. To search it, serve it with: $(BIN)/mkdocs serve"
+
+# It takes several hours, and nothing else should run meanwhile.
+benchmarks: .venv/installed .venv/debian/unpacked
+	$(BIN)/floorwright compile
+	$(BIN)/python -m benchmarks
 
 # Needs Debian's package lists and npm. Prometheus is only unpacked, so no service starts.
 check-deploy: .venv/installed
@@ -41,6 +52,12 @@ check-deploy: .venv/installed
 
 stubs: .venv/installed
 	$(BIN)/python scripts/stubs.py
+
+reference: .venv/installed
+	$(BIN)/python -m scripts.reference
+
+pictures: .venv/installed
+	$(BIN)/python -m scripts.pictures
 
 # Adds today's names to those that `make lint` holds every later version to.
 released: lint

@@ -1,5 +1,6 @@
 """Times the first solve of each kind, with an empty kernel cache, beside the second."""
 
+import argparse
 import os
 import subprocess
 import sys
@@ -23,8 +24,11 @@ _NAMES = (
 
 
 def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", default=_NAMES, help="of examples")
+    names = parser.parse_args().names
     print(f"{'example':<12}{'first':>7}{'second':>8}{'compiling':>11}  kernels of")
-    for name in _NAMES:
+    for name in names:
         with tempfile.TemporaryDirectory() as cache:
             first, second = (_solve_seconds(name, cache) for _ in range(2))
             compiled = {

@@ -40,4 +40,7 @@ for flow in job["flows"]:
     costs.append(flow["amount"] * sum(distances))
 model.minimize(sum(costs))
 solver = cp_model.CpSolver()
+if len(sys.argv) > 2:  # A time limit and a seed may follow the file.
+    solver.parameters.max_time_in_seconds = float(sys.argv[2])
+    solver.parameters.random_seed = int(sys.argv[3])
 print(solver.status_name(solver.solve(model)), solver.objective_value / 4)

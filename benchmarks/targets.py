@@ -1,6 +1,7 @@
 """Solves the rows of a targets file through the whole stack, and says which targets hold.
 
 The file has the columns file, seconds, reference, max_cost and max_gap; `file` is relative to it.
+A row whose instance is missing is passed over, as the public ones are until you add them.
 A row holds if the median over the seeds costs at most max_cost and ends within max_gap, where that
 is given. A max_gap of 0 asks for STATUS_OPTIMAL. The exit status is 1 if any row is missed.
 """
@@ -16,10 +17,12 @@ import floorwright
 from benchmarks import service
 from floorwright.v1 import SolveOptions, Status
 
+INSTANCES = Path(__file__).with_name("instances")
+
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("targets", type=Path)
+    parser.add_argument("targets", type=Path, nargs="?", default=INSTANCES / "targets.csv")
     parser.add_argument(
         "--only", default="", help="rows whose file contains one of these, by comma"
     )
@@ -39,8 +42,11 @@ def main() -> None:
             for row in csv.DictReader(file)
             if any(part in row["file"] for part in arguments.only.split(","))
         ]
+    for row in [row for row in rows if not (arguments.targets.parent / row["file"]).exists()]:
+        print(f"passed over: {row['file']}")
+        rows.remove(row)
     if not rows:
-        parser.error("no row matches")
+        parser.error("no row matches an instance that is there")
     print(f"{'file':<34}{'seed':>7}{'cost':>15}{'ratio':>8}{'bound':>13}{'to best':>9}{'time':>7}")
     with service.client() as client:
         missed = [row["file"] for row in rows if not _holds(client, row, arguments)]
@@ -51,7 +57,7 @@ def main() -> None:
 
 def _holds(client: floorwright.Client, row: dict[str, str], arguments: argparse.Namespace) -> bool:
     problem = floorwright.read_problem(arguments.targets.parent / row["file"])
-    reference, costs, gaps = float(row["reference"]), [], []
+    reference, costs, gaps, times = float(row["reference"]), [], [], []
     for seed in map(int, arguments.seeds.split(",")):
         options = SolveOptions(
             time_limit_seconds=arguments.seconds or float(row["seconds"]),
@@ -63,6 +69,7 @@ def _holds(client: floorwright.Client, row: dict[str, str], arguments: argparse.
         costs.append(service.checked_cost(problem, result))
         gap = result.gap if result.HasField("gap") else math.inf
         gaps.append(0.0 if result.status == Status.STATUS_OPTIMAL else gap)
+        times.append((result.seconds_to_best, result.seconds))
         bound = f"{result.bound:.8g}" if result.HasField("bound") else "-"
         print(
             f"{row['file']:<34}{seed:>7}{costs[-1]:>15.2f}{costs[-1] / reference:>8.4f}{bound:>13}"
@@ -76,8 +83,12 @@ def _holds(client: floorwright.Client, row: dict[str, str], arguments: argparse.
             (arguments.out / name).write_text(floorwright.to_json(result))
     cost, gap = statistics.median(costs), statistics.median(gaps)
     holds = cost <= float(row["max_cost"]) and gap <= float(row["max_gap"] or math.inf)
-    evaluation = f"gap {gap:.1%}: {'holds' if holds else 'MISSED'}"
-    print(f"{'':<34}{'median':>7}{cost:>15.2f}{cost / reference:>8.4f}  {evaluation}", flush=True)
+    to_best, seconds = (statistics.median(one) for one in zip(*times, strict=True))
+    print(
+        f"{'':<34}{'median':>7}{cost:>15.2f}{cost / reference:>8.4f}{f'gap {gap:.1%}':>13}"
+        f"{to_best:>9.2f}{seconds:>7.1f}  {'holds' if holds else 'MISSED'}",
+        flush=True,
+    )
     return holds
 
 

@@ -1,4 +1,4 @@
-# docs/deployment.md says how to start this. Only loopback ports are published.
+# docs/guide/deployment.md says how to start this. Only loopback ports are published.
 name: floorwright
 
 x-floorwright: &floorwright

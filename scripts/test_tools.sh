@@ -10,7 +10,7 @@ PATH=$PATH:/usr/sbin:/sbin
 missing=()
 compgen -G '/usr/lib/postgresql/*/bin/initdb' >/dev/null || command -v initdb >/dev/null ||
     missing+=(postgresql)
-for pair in pgbouncer:pgbouncer nft:nftables ip:iproute2 chromium:chromium; do
+for pair in pgbouncer:pgbouncer nft:nftables ip:iproute2 chromium:chromium curl:curl jq:jq; do
     command -v "${pair%:*}" >/dev/null || missing+=("${pair#*:}")
 done
 [ ${#missing[@]} -gt 0 ] || exit 0

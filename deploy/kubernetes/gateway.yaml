@@ -1,4 +1,4 @@
-# Needs the secrets `floorwright` (store, ray-token) and `floorwright-tls`; see docs/deployment.md.
+# Needs the secrets `floorwright` (store, ray-token) and `floorwright-tls`; see docs/guide/deployment.md.
 apiVersion: apps/v1
 kind: Deployment
 metadata:

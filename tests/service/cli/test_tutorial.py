@@ -8,15 +8,18 @@ from pathlib import Path
 from tests.problems import EXAMPLES
 
 
-def test_the_tutorial_leads_from_two_spreadsheets_to_a_report(tmp_path):
-    text = (EXAMPLES.parent / "docs" / "tutorial.md").read_text()
+def test_the_tutorial_leads_from_a_drawing_and_two_spreadsheets_to_a_report(tmp_path):
+    text = (EXAMPLES.parent / "docs" / "guide" / "tutorial.md").read_text()
     (tmp_path / "examples").symlink_to(EXAMPLES)
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     commands = re.findall(r"```sh\n(.*?)```", text, re.DOTALL)
-    assert len(commands) == 3
+    assert len(commands) == 4
     for command in commands:
         subprocess.run(
-            ["sh", "-c", command], cwd=tmp_path, env=os.environ | {"PATH": path}, check=True
+            ["sh", "-c", command.replace("--time-limit 10", "--time-limit 5")],
+            cwd=tmp_path,
+            env=os.environ | {"PATH": path},
+            check=True,
         )
     out = tmp_path / "out" / "workshop"
     result = json.loads((out / "result.json").read_text())

@@ -5,7 +5,6 @@ import gzip
 import json
 import os
 import re
-import shutil
 import socket
 import subprocess
 import sys
@@ -19,6 +18,7 @@ from benchmarks.large import generated
 from benchmarks.rigs.processes import eventually
 from floorwright import limits, read_problem
 from floorwright.v1 import Layout, SolveOptions
+from tests.manual.pages import with_its_programs
 from tests.problems import EXAMPLES
 from tests.service.gateways import post, run_command
 
@@ -37,11 +37,12 @@ def faults_of(response):
     return {one.get("field", ""): one["description"] for one in violations}
 
 
-@pytest.mark.skipif(not shutil.which("curl"), reason="curl is not installed")
 def test_the_manual_solves_a_job_with_curl(url, client, tmp_path):
-    [script] = re.findall(r"```sh\n(.*?)```", (ROOT / "docs" / "http.md").read_text(), re.DOTALL)
+    script, *_ = re.findall(
+        r"```sh\n(.*?)```", (ROOT / "docs/guide/http.md").read_text(), re.DOTALL
+    )
     (tmp_path / "examples").symlink_to(EXAMPLES)
-    script = script.replace("http://127.0.0.1:8750/", url)
+    script = with_its_programs(script.replace("http://127.0.0.1:8750/", url))
     environment = os.environ | {"no_proxy": "127.0.0.1"}
     subprocess.run(["sh", "-ec", script], cwd=tmp_path, env=environment, check=True)
     job = json.loads((tmp_path / "job.json").read_text())["job"]
@@ -93,6 +94,7 @@ def test_faults_of_form_and_of_meaning_keep_their_field_paths(url):
         ("ListJobs", b"{}", {"Connect-Timeout-Ms": "soon"}, 400, "milliseconds"),
         ("ListJobs", b"{}", {"Content-Type": "text/plain"}, 415, "application/json"),
         ("ImportProblem", b'{"files": [{"content": 1}]}', {}, 400, "base64"),
+        ("ImportProblem", b'{"files": [{"content": "Name;Width\\nSaw;12"}]}', {}, 400, "base64"),
         ("WatchJob", b'{"job_id": "none"}', {}, 404, "not_found"),
         ("WatchJob", b"{}", {"Content-Type": "application/connect+json"}, 200, "envelope"),
         ("Solve", b"{}", {}, 404, "unimplemented"),
