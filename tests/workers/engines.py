@@ -11,7 +11,8 @@ from floorwright_workers.solving import worker
 
 # These warnings are about a test's input. Any other one reports a failure of an engine.
 _INPUT_WARNING = re.compile(
-    "the (start|current) layout is partial or breaks a rule; it was used as a guide"
+    "the start layout is not feasible as given; it was used as a guide"
+    "|the current layout is partial or breaks a rule; it was used as a guide"
     '|(machine "[^"]*"|the fleet) is overloaded: .*'
 )
 

@@ -72,8 +72,10 @@ def run(spec: WorkerSpec, budget: Budget, pool: SolutionPool) -> list[str]:
     pool.engine, pool.options = "start", options
     start = start_of(problem, options)
     if start is not None and not pool.try_add(start):
-        which = "start" if options.HasField("start") else "current"
-        pool.warn(f"the {which} layout is partial or breaks a rule; it was used as a guide")
+        fault = "the current layout is partial or breaks a rule"
+        if options.HasField("start"):
+            fault = "the start layout is not feasible as given"
+        pool.warn(f"{fault}; it was used as a guide")
     if spec.opens or start is not None:
         presolve.initialise(instance, start, pool)
     errors = []
