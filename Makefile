@@ -17,11 +17,9 @@ quick: .venv/installed
 	$(BIN)/pytest --numprocesses 2 --dist loadfile --few-seeds -m "not slow" tests/sdk tests/workers
 
 # Kernels do not check their indices. Here they do, and are cached apart from the unchecked ones.
-# Two slow files are left to `make test`, since they reach the kernels only through the same engines.
 test-bounds: .venv/installed
 	NUMBA_BOUNDSCHECK=1 $(BIN)/floorwright compile
-	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest --numprocesses 2 --dist loadfile --few-seeds tests/workers \
-		--ignore tests/workers/solving/test_planning.py --ignore tests/workers/solving/test_subsets.py
+	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest --numprocesses 2 --dist loadfile --few-seeds tests/workers
 
 lint: .venv/installed
 	$(BIN)/ruff check
