@@ -22,7 +22,7 @@ Document = dict[str, Any]
 
 _PARSE_ERRORS = (json_format.ParseError, ValueError, TypeError, OverflowError, SystemError)
 _LITERAL = re.compile(r"true|false|-?(0|[1-9]\d{0,15})(\.\d+)?([eE][+-]?\d\d?)?", re.ASCII)
-_BASE64 = re.compile(r"[A-Za-z0-9+/_\r\n-]*[=\r\n]*")
+_BASE64 = re.compile(r"[A-Za-z0-9+/_\r\n-]*+[=\r\n]*+")  # It must not backtrack.
 _BOOLEANS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
