@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 
 from floorwright.kinds import asks_for_aisles, kind_of
-from floorwright.problem.relocation import is_placed, middle, moves
+from floorwright.problem.relocation import added, middle, moves
 from floorwright.v1 import Comparison, Layout, Problem, Rule
 
 # Layouts count as distinct from this relative difference on. Two random ones differ by about 0.5.
@@ -14,14 +14,10 @@ _MOST_PARTNERS = 24
 
 def comparison(problem: Problem, layout: Layout) -> Comparison:
     """Compares a layout with the problem's current one."""
-    kind, placed = (
-        kind_of(problem),
-        {one.id for one in problem.current.placements if is_placed(one)},
-    )
+    kind = kind_of(problem)
     before, after = kind.check(problem, problem.current), kind.check(problem, layout)
     missing = [one for one in before.violations if one.rule == Rule.RULE_MISSING]
-    found = Comparison(moves=moves(problem, layout))
-    found.added.extend(one.id for one in layout.placements if one.id not in placed)
+    found = Comparison(moves=moves(problem, layout), added=added(problem, layout))
     found.violations_before = len(before.violations) - len(missing)
     found.moving_cost = sum(move.cost for move in found.moves)
     if kind.complete and not missing:

@@ -4,14 +4,14 @@ import csv
 import io
 
 from floorwright.formats.spreadsheets import escape_formula
-from floorwright.problem.relocation import is_placed, moves
+from floorwright.problem.relocation import added, moves
 from floorwright.v1 import Layout, Problem
 
 
 def table(problem: Problem, layout: Layout) -> str:
     spots = {slot.id: (slot.x, slot.y) for slot in problem.slot_layout.slots if not slot.distances}
     moved = {move.id for move in moves(problem, layout)}
-    there = {one.id for one in problem.current.placements if is_placed(one)}
+    new = set(added(problem, layout))
     rows: list[dict[str, str | float]] = []
     for one in layout.placements:
         shared: dict[str, str | float] = {"id": escape_formula(one.id)}
@@ -26,7 +26,8 @@ def table(problem: Problem, layout: Layout) -> str:
             shared |= {"pickup_x": one.pickup.x, "pickup_y": one.pickup.y}
         if problem.HasField("current"):
             shared["moved"] = "yes" if one.id in moved else "no"
-            shared |= {} if one.id in there else {"added": "yes"}
+            if one.id in new:
+                shared["added"] = "yes"
         for rect in one.rects:
             rows.append(
                 shared | {"x": rect.x, "y": rect.y, "width": rect.width, "height": rect.height}

@@ -52,6 +52,12 @@ def is_placed(placement: Placement) -> bool:
     return bool(placement.rects or placement.slot)
 
 
+def added(problem: Problem, layout: Layout) -> list[str]:
+    """Returns the ids of the layout's items that have no place in the current layout."""
+    placed = {one.id for one in problem.current.placements if is_placed(one)}
+    return [one.id for one in layout.placements if one.id not in placed]
+
+
 def moves(problem: Problem, layout: Layout) -> Iterator[Comparison.Move]:
     """Lists the items that have moved since the current layout.
 
